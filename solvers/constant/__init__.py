@@ -1,0 +1,15 @@
+"""Models with constant coefficients."""
+
+from solvers.constant.saddle import blanchard_kahn, canonical_form, companion
+from solvers.constant.phase import phase_portrait
+from solvers.constant.plans import three_period_plans
+from solvers.constant.scalar import scalar_solutions
+
+__all__ = [
+    "blanchard_kahn",
+    "canonical_form",
+    "companion",
+    "phase_portrait",
+    "scalar_solutions",
+    "three_period_plans",
+]

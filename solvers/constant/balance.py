@@ -1,0 +1,50 @@
+"""Scale equations and variables so that no verdict depends on their units."""
+
+import numpy as np
+
+from solvers.verdict import Array
+
+# Without it, a long chain of small coefficients would be scaled up link by link, without end.
+RESTRAINT = 0.01
+
+
+def _fit_logs(logs: Array, weights: Array) -> tuple[Array, Array]:
+    """Row and column terms that bring the weighted logarithms closest to zero (Ward's scaling)."""
+    per_row = weights.sum(axis=1) + RESTRAINT
+    shares, weighted = weights / per_row[:, None], weights * logs
+    normal = np.diag(weights.sum(axis=0) + RESTRAINT) - weights.T @ shares
+    columns = np.linalg.solve(normal, shares.T @ weighted.sum(axis=1) - weighted.sum(axis=0))
+    return -weighted.sum(axis=1) / per_row - shares @ columns, columns
+
+
+def balance(sizes: Array, extra: Array) -> tuple[Array, Array]:
+    """Powers of two r and c that make r_i·sizes_ij·c_j of order one.
+
+    The columns of `extra` (shocks, errors) tie together blocks of equations that share no variable.
+    The least-squares start undoes any rescaling; Sinkhorn's steps then even out the norms.
+    """
+    count = len(sizes)
+    magnitudes = np.hstack([sizes, np.abs(extra)])
+    present = magnitudes > 0
+    logs = np.log2(magnitudes, out=np.zeros(magnitudes.shape), where=present)
+    rows, columns = _fit_logs(logs, present * 1.0)
+    for _ in range(3):
+        # Entries that stay tiny are rounding noise or negligible, and must not drag the rest.
+        scaled = np.where(present, logs + rows[:, None] + columns, -np.inf)
+        peers = np.minimum(scaled.max(axis=1, keepdims=True), scaled.max(axis=0)).clip(-1000)
+        faint = present & (scaled < peers - 20)
+        if not faint.any():
+            break
+        rows, columns = _fit_logs(logs, np.where(faint, 1e-4, present))
+    squares = np.exp2(2 * np.where(present, logs + rows[:, None] + columns, -np.inf).clip(max=200))
+    squares, left, right = squares[:, :count], np.ones(count), np.ones(count)
+    for _ in range(30):
+        left = 1 / _or_one(squares @ right)
+        right = 1 / _or_one(left @ squares)
+    return np.exp2(np.rint(rows + np.log2(left) / 2)), np.exp2(
+        np.rint(columns[:count] + np.log2(right) / 2)
+    )
+
+
+def _or_one(sums: Array) -> Array:
+    return np.where(sums > 0, sums, 1.0)

@@ -1,0 +1,210 @@
+"""Why a constant-coefficient model got its verdict, in plain words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse import csgraph
+
+from solvers.constant.pencil import Split, growth, ratios
+from solvers.errors import counted, listing
+from solvers.verdict import UNIT_TOLERANCE, Array, Verdict
+
+DESCRIBED = 80  # roots get their variables up to this size, and whenever something is amiss
+
+
+@dataclass(frozen=True)
+class Root:
+    """`variables` are those that take the largest part in this root's motion, whatever their units."""
+
+    value: complex
+    stable: bool
+    unit: bool
+    at_fault: bool
+    variables: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """`cause` is one of: none, too_many_unstable, too_few_unstable, rank_condition, singular."""
+
+    cause: str
+    reason: str
+    unstable: int
+    forward: int
+    roots: tuple[Root, ...]
+
+
+def root_text(value: complex) -> str:
+    if not np.isfinite(value):
+        return "∞"
+    if abs(value.imag) <= 1e-9 * abs(value):
+        return f"{value.real:.6g}".replace("-", "−")
+    return f"{value.real:.4g} ± {abs(value.imag):.4g}i".replace("-", "−")
+
+
+def _leading_names(
+    weights: Array, names: Sequence[str], share: float, most: int
+) -> tuple[str, ...]:
+    totals: dict[str, float] = {}
+    for k in np.flatnonzero(weights > 1e-3 * share * weights.max()):
+        totals[names[k]] = totals.get(names[k], 0) + weights[k]
+    ranked = sorted(totals, key=lambda name: -round(totals[name] / weights.max(), 9))
+    return tuple(name for name in ranked[:most] if totals[name] >= share * totals[ranked[0]])
+
+
+def _invertible(matrix: Array) -> bool:
+    factor = linalg.lapack.zgetrf(matrix)[0]
+    return bool(linalg.lapack.zgecon(factor, np.abs(matrix).sum(axis=0).max())[0] > 1e-13)
+
+
+def _blocks_invertible(matrix: Array) -> bool:
+    """A long chain of equations can be badly conditioned although each link is sound."""
+    solves = csgraph.maximum_bipartite_matching(sparse.csr_array(matrix != 0), "column")
+    if (solves < 0).any():
+        return False
+    square = matrix[:, solves]
+    count, group = csgraph.connected_components(sparse.csr_array(square != 0), connection="strong")
+    return all(_invertible(square[np.ix_(group == k, group == k)]) for k in range(count))
+
+
+def singular_pencil(
+    g0: Array, g1: Array, variables: Sequence[str], equations: Sequence[str]
+) -> Diagnosis | None:
+    """A 0/0 root: Γ₁ - zΓ₀ is singular for every z, so two arbitrary values settle it."""
+    for z in (np.exp(0.93j), 1.1 * np.exp(2.17j)):
+        matrix = g1 - z * g0
+        if _invertible(matrix) or _blocks_invertible(matrix):
+            return None
+    left, values, right = np.linalg.svd(matrix)
+    null = max(1, int((values <= 1e-11 * values[0]).sum()))
+    involved = _leading_names(np.abs(left[:, -null:]).sum(axis=1), equations, 1e-6, len(g0))
+    loose = _leading_names(np.abs(right[-null:]).sum(axis=0), variables, 1e-6, len(g0))
+    involved = tuple(name for name in dict.fromkeys(equations) if name in involved and name)
+    overlap = (
+        "says nothing about the variables"
+        if len(involved) == 1
+        else "repeat or contradict one another"
+    )
+    reason = (
+        f"An equation is redundant or missing (a 0/0 root): {listing(involved)} {overlap}, "
+        f"which leaves {listing(loose)} undetermined."
+    )
+    return Diagnosis("singular", reason, 0, 0, ())
+
+
+def _modes(
+    split: Split, errors: Array, variables: Sequence[str]
+) -> tuple[list[tuple[str, ...]], Array]:
+    """For each root, its variables and how strongly an expectational error can move it."""
+    values, left, right = linalg.eig(split.omega, split.lam, left=True, homogeneous_eigvals=True)
+    found = ratios(*values)
+    left = left / np.linalg.norm(left, axis=0)
+    pulled = np.where(np.isfinite(found), split.lam.T @ left.conj(), split.omega.T @ left.conj())
+    shapes = np.abs(split.z @ right)
+    parts = np.abs(split.z @ pulled) * shapes + 1e-12 * shapes
+    control = np.linalg.norm(left.conj().T @ (split.q @ errors), axis=1)
+    free, order = np.where(np.isfinite(found), found, 1e30), []
+    for root in np.where(np.isfinite(split.roots), split.roots, 1e30):
+        order.append(int(np.abs(free - root).argmin()))
+        free[order[-1]] = 1e60
+    return [_leading_names(parts[:, k], variables, 0.2, 4) for k in order], control[order]
+
+
+def _suspects(
+    rate: Array, control: Array, unit: Array, kept: int, surplus: int, exists: bool
+) -> Array:
+    """The roots most likely to be on the wrong side."""
+    if exists:
+        ranked = np.lexsort((-rate[:kept], unit[:kept], control[:kept] < 1e-8))
+        return ranked[: max(-surplus, 1)]
+    stuck = kept + np.flatnonzero((control[kept:] < 1e-8) & np.isfinite(rate[kept:]))
+    return stuck if stuck.size else kept + np.argsort(rate[kept:])[: max(surplus, 1)]
+
+
+def diagnose(
+    split: Split,
+    errors: Array,
+    verdict: Verdict,
+    variables: Sequence[str],
+    continuous: bool,
+    noun: str,
+) -> Diagnosis:
+    """`errors` is an orthonormal basis of Π's columns, and `noun` is what the user calls them."""
+    size, forward = len(split.roots), errors.shape[1]
+    unstable, rate = size - split.kept, growth(split.roots, continuous)
+    unit = np.abs(rate - (0 if continuous else 1)) <= UNIT_TOLERANCE
+    names: list[tuple[str, ...]] = [()] * size
+    at_fault = np.zeros(size, bool)
+    if size <= DESCRIBED or verdict != Verdict.determinate or unit.any():
+        names, control = _modes(split, errors, variables)
+        if verdict != Verdict.determinate:
+            suspects = _suspects(
+                rate,
+                control,
+                unit,
+                split.kept,
+                unstable - forward,
+                verdict == Verdict.indeterminate,
+            )
+            at_fault[suspects] = True
+            at_fault |= (split.roots.imag != 0) & np.isclose(
+                split.roots[:, None], split.roots[suspects].conj()
+            ).any(axis=1)
+    roots = tuple(
+        Root(
+            complex(split.roots[k]),
+            bool(k < split.kept),
+            bool(unit[k]),
+            bool(at_fault[k]),
+            names[k],
+        )
+        for k in np.argsort(rate, kind="stable")
+    )
+    counts = f"{counted(unstable, 'unstable root')} for {counted(forward, noun)}"
+    if infinite := int(np.isinf(split.roots).sum()):
+        counts += f" ({infinite} of the roots {'is' if infinite == 1 else 'are'} infinite)"
+    blamed = _describe([root for root in roots if root.at_fault])
+    if verdict == Verdict.determinate:
+        cause, reason = "none", f"There {'is' if unstable == 1 else 'are'} {counts}"
+        reason += (
+            ", and the rank condition holds."
+            if unstable == forward
+            else (
+                ". The counts differ, but no shock excites a root that expectations cannot offset, and "
+                "no expectation is left free."
+            )
+        )
+    elif verdict == Verdict.indeterminate and unstable < forward:
+        cause = "too_few_unstable"
+        reason = (
+            f"Too few unstable roots: {counts}. Expectations can drift along the stable {blamed}."
+        )
+    elif verdict == Verdict.no_stable_solution and unstable > forward:
+        cause = "too_many_unstable"
+        reason = f"Too many unstable roots: {counts}. No jump is left to offset the {blamed}."
+    else:
+        cause = "rank_condition"
+        opening = "The count is right" if unstable == forward else "The count is off"
+        ending = (
+            "expectations can still drift along the stable"
+            if verdict == Verdict.indeterminate
+            else "no jump can offset the"
+        )
+        reason = f"{opening}, {counts}, {'but' if unstable == forward else 'and'} the rank condition fails: {ending} {blamed}."
+    if unit[: split.kept].any():
+        edge = "real parts up to 1e-6" if continuous else "moduli up to 1 + 1e-6"
+        flagged = _describe([root for root in roots if root.unit and root.stable])
+        reason += f" Note the {'zero' if continuous else 'unit'} {flagged}: {edge} count as stable."
+    return Diagnosis(cause, reason, unstable, forward, roots)
+
+
+def _describe(roots: Sequence[Root]) -> str:
+    texts = dict.fromkeys(
+        root_text(np.round(root.value, 12))
+        + (f" (mostly {listing(root.variables)})" if root.variables else "")
+        for root in roots
+        if root.value.imag >= -1e-9 * abs(root.value) or not np.isfinite(root.value)
+    )
+    return f"root{'s' if len(roots) > 1 else ''} {listing(texts, 4)}"

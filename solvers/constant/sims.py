@@ -1,0 +1,318 @@
+"""Sims (2000): Γ₀ y(t) = Γ₁ y(t-1) + C + Ψ z(t) + Π η(t), or Γ₀ ẏ = Γ₁ y + … in continuous time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg
+
+from solvers import checks
+from solvers.constant.balance import balance
+from solvers.constant.diagnosis import Diagnosis, diagnose, singular_pencil
+from solvers.constant.foresight import Foresight
+from solvers.constant.motion import Moments, Motion
+from solvers.constant.pencil import Split, reachable, split_by_bounds, split_roots
+from solvers.errors import ModelError
+from solvers.verdict import Array, Verdict
+
+RANK = 1e-9  # singular values of Q₂Π, whose scale is one
+SPAN = 1e-7  # the part of a unit vector that may lie outside a span
+
+Bounds = Sequence[tuple[ArrayLike, float]]
+
+
+@dataclass(frozen=True)
+class SimsSolution:
+    """y(t) = dynamics·y(t-1) + constant + impact·z(t) + Θ_y Σ_s Θ_f^(s-1) Θ_z E_t z(t+s).
+
+    In continuous time ẏ = dynamics·y + constant + impact·z, and `levels` = (H, h) says H y = h.
+    `exists` is condition A′ (serially uncorrelated z), `exists_anticipated` is A and `unique` is B.
+    Matrices are None where no solution exists. Under indeterminacy they give one solution of many,
+    to which sunspots·γ(t) may be added for any unforecastable γ with `degree` entries.
+    """
+
+    verdict: Verdict
+    diagnosis: Diagnosis
+    exists: bool = False
+    exists_anticipated: bool = False
+    unique: bool = False
+    degree: int = 0
+    dynamics: Array | None = None
+    constant: Array | None = None
+    impact: Array | None = None
+    sunspots: Array | None = None
+    theta_y: Array | None = None
+    theta_f: Array | None = None
+    theta_z: Array | None = None
+    levels: tuple[Array, Array] | None = None
+    residual: float | None = None
+    _foresight: Foresight | None = field(default=None, repr=False)
+
+    @property
+    def reason(self) -> str:
+        return self.diagnosis.reason
+
+    @property
+    def eigenvalues(self) -> Array:
+        return np.array([root.value for root in self.diagnosis.roots], complex)
+
+    def _solved(self) -> Foresight:
+        if self._foresight is None:
+            raise ModelError(f"There is no solution to follow. {self.reason}")
+        return self._foresight
+
+    def _loading(self, covariance: ArrayLike | None) -> Array:
+        loading = self._solved().loading
+        if covariance is None:
+            return loading
+        values, vectors = np.linalg.eigh(checks.square(covariance, "covariance", loading.shape[1]))
+        if values[0] < -1e-10 * abs(values[-1]):
+            raise ModelError(f"covariance has the negative eigenvalue {values[0]:g}.", "covariance")
+        return loading @ (vectors * np.sqrt(values.clip(0))) @ vectors.T
+
+    def impulse_response(self, shock: int = 0, periods: int = 20, interval: float = 1.0) -> Array:
+        """Rows are dates (`interval` apart in continuous time) after a unit impulse in z[shock]."""
+        solved = self._solved()
+        column = checks.whole(shock, "shock", 0, solved.loading.shape[1] - 1)
+        return solved.motion.response(solved.loading[:, column], periods, interval)
+
+    def sunspot_response(
+        self, direction: int = 0, periods: int = 20, interval: float = 1.0
+    ) -> Array:
+        motion = self._solved().motion
+        if self.sunspots is None or not self.degree:
+            raise ModelError("The solution is unique, so no sunspot can move it.", "direction")
+        jump = self.sunspots[:, checks.whole(direction, "direction", 0, self.degree - 1)]
+        return motion.response(motion.basis.T @ (jump / motion.units), periods, interval)
+
+    def simulate(
+        self,
+        periods: int = 100,
+        seed: int = 0,
+        covariance: ArrayLike | None = None,
+        interval: float = 1.0,
+    ) -> Array:
+        """A path from rest under normal shocks, by default independent and of variance one."""
+        return self._solved().motion.simulate(self._loading(covariance), periods, seed, interval)
+
+    def moments(self, covariance: ArrayLike | None = None) -> Moments:
+        return self._solved().motion.moments(self._loading(covariance))
+
+    def anticipated_path(self, z: ArrayLike, times: ArrayLike | None = None) -> Array:
+        """Deviations of y when z[t], for all t, becomes known at date 0.
+
+        In discrete time z is zero after its last row. In continuous time the rows sample a smooth
+        path at `times`, and z keeps its last value.
+        """
+        solved = self._solved()
+        if not self.exists_anticipated:
+            raise ModelError(
+                "Condition A fails: no stable solution exists for anticipated shocks.", "z"
+            )
+        path = checks.columns(
+            checks.finite_array(z, "z").T, "z, transposed,", solved.loading.shape[1]
+        ).T
+        if not solved.motion.continuous:
+            return solved.discrete(path)
+        return solved.continuous(
+            path, checks.finite_array(np.arange(len(path)) if times is None else times, "times")
+        )
+
+
+@dataclass(frozen=True)
+class Names:
+    """What the reasons call things."""
+
+    variables: Sequence[str]
+    equations: Sequence[str]
+    errors: str = "expectational error"
+
+    @classmethod
+    def of(
+        cls, size: int, variables: Sequence[str] | None, equations: Sequence[str] | None
+    ) -> "Names":
+        for name, given in (("variables", variables), ("equations", equations)):
+            if given is not None and len(given) != size:
+                raise ModelError(
+                    f"There are {len(given)} names of {name} for a system of {size}.", name
+                )
+        return cls(
+            [f"y{k + 1}" for k in range(size)] if variables is None else list(map(str, variables)),
+            [f"equation {k + 1}" for k in range(size)]
+            if equations is None
+            else list(map(str, equations)),
+        )
+
+
+def gensys(
+    g0: ArrayLike,
+    g1: ArrayLike,
+    c: ArrayLike | None,
+    psi: ArrayLike | None,
+    pi: ArrayLike | None,
+    continuous: bool = False,
+    *,
+    bound: float | None = None,
+    bounds: Bounds | None = None,
+    variables: Sequence[str] | None = None,
+    equations: Sequence[str] | None = None,
+) -> SimsSolution:
+    """Solve Sims's canonical form, deciding by span conditions and never by counting roots.
+
+    `bound` is the fastest growth allowed: a modulus (default 1), or a real part (default 0) in
+    continuous time. `bounds` = [(H, ξ), …] restricts only the combinations H y, each to its own ξ.
+    """
+    first = checks.square(g0, "g0")
+    size = len(first)
+    limits = [
+        (
+            checks.columns(checks.finite_array(rows, "bounds").T, "H, transposed,", size).T,
+            checks.number(limit, "bounds"),
+        )
+        for rows, limit in bounds or ()
+    ]
+    if bound is not None and limits:
+        limits.append((np.eye(size), checks.number(bound, "bound")))
+    overall = float(not continuous) if bound is None else checks.number(bound, "bound")
+    for limit in (overall, *(limit for _, limit in limits)):
+        if limit < 0 or (limit == 0 and not continuous):
+            raise ModelError(
+                f"The growth bound is {limit:g}; it must be {'at least' if continuous else 'above'} 0.",
+                "bound",
+            )
+    return solve_canonical(
+        first,
+        checks.square(g1, "g1", size),
+        checks.vector(c, "c", size),
+        checks.columns(psi, "psi", size),
+        checks.columns(pi, "pi", size),
+        Names.of(size, variables, equations),
+        continuous,
+        limits or overall,
+    )
+
+
+def _unit_columns(matrix: Array) -> Array:
+    lengths = np.linalg.norm(matrix, axis=0)
+    return matrix[:, lengths > 0] / lengths[lengths > 0]
+
+
+def solve_canonical(
+    g0: Array,
+    g1: Array,
+    c: Array,
+    psi: Array,
+    pi: Array,
+    names: Names,
+    continuous: bool = False,
+    bound: float | list[tuple[Array, float]] = 1.0,
+) -> SimsSolution:
+    """`gensys` on checked arrays."""
+    rows, units = balance(np.abs(g0) + np.abs(g1), np.hstack([psi, pi]))
+    g0, g1 = rows[:, None] * g0 * units, rows[:, None] * g1 * units
+    c, psi = rows * c, rows[:, None] * psi
+    errors = _unit_columns(rows[:, None] * pi)
+    errors = linalg.orth(errors, 1e-12) if errors.size else errors
+    if singular := singular_pencil(g0, g1, names.variables, names.equations):
+        return SimsSolution(Verdict.undecided, singular)
+    try:
+        if isinstance(bound, list):
+            split = split_by_bounds(g0, g1, [(h * units, limit) for h, limit in bound], continuous)
+        else:
+            split = split_roots(g0, g1, bound, continuous)
+    except (ValueError, np.linalg.LinAlgError):
+        reason = "The stable and unstable roots are too close together for QZ to part them."
+        return SimsSolution(Verdict.undecided, Diagnosis("singular", reason, 0, 0, ()))
+    k = split.kept
+    q1, q2 = split.q[:k], split.q[k:]
+    left, values, right = np.linalg.svd(q2 @ errors)
+    rank = int((values > RANK).sum())
+    beyond = left[:, rank:].T  # what no expectational error can reach
+    free, strength, _ = np.linalg.svd(q1 @ errors @ right[rank:].T, full_matrices=False)
+    free = free[:, strength > SPAN]
+    shocks = q2 @ _unit_columns(psi)
+    rest = _suppressed_level(split, q2 @ c, continuous)
+    exists = rest is not None and bool(np.abs(beyond @ shocks).max(initial=0) < SPAN)
+    verdict = (
+        Verdict.no_stable_solution
+        if not exists
+        else Verdict.indeterminate
+        if free.size
+        else Verdict.determinate
+    )
+    diagnosis = diagnose(split, errors, verdict, names.variables, continuous, names.errors)
+    outcome = SimsSolution(verdict, diagnosis, exists, unique=not free.size)
+    if rest is None or not exists:
+        return outcome
+    anticipated = True
+    if beyond.size:
+        forward = np.linalg.solve(split.omega[k:, k:].T, split.lam[k:, k:].T).T
+        anticipated = bool(np.abs(beyond @ reachable(forward, shocks)).max(initial=0) < SPAN)
+    phi = (q1 @ errors @ right[:rank].T / values[:rank]) @ left[:, :rank].T
+    solved = _with_matrices(
+        outcome, split, phi, free, rest, (g0, g1, c, psi, errors), units, continuous
+    )
+    return replace(solved, exists_anticipated=anticipated)
+
+
+def _suppressed_level(split: Split, push: Array, continuous: bool) -> Array | None:
+    """The constant value of w₂, or None if a suppressed unit root has a drift."""
+    k = split.kept
+    matrix = (0 if continuous else split.lam[k:, k:]) - split.omega[k:, k:]
+    if continuous or not (np.abs(split.roots[k:] - 1) < 1e-9).any():
+        return np.linalg.solve(matrix, push)
+    level = linalg.pinv(matrix, atol=1e-9) @ push
+    return level if np.allclose(matrix @ level, push, atol=1e-9) else None
+
+
+def _with_matrices(
+    outcome: SimsSolution,
+    split: Split,
+    phi: Array,
+    free: Array,
+    rest: Array,
+    system: tuple[Array, ...],
+    units: Array,
+    continuous: bool,
+) -> SimsSolution:
+    g0, g1, c, psi, errors = system
+    k = split.kept
+    z1, z2 = split.z[:, :k], split.z[:, k:]
+    # Λ₁₁⁻¹(Q₁ - ΦQ₂): the combinations of equations that hold no expectational error.
+    clean = np.linalg.solve(split.lam[:k, :k], split.q[:k] - phi @ split.q[k:])
+    coupling, past, loading = clean @ g0 @ z2, clean @ g1, clean @ psi
+    level = z2 @ rest
+    offset = clean @ c - (0 if continuous else coupling @ rest)
+    dynamics, impact = z1 @ past, z1 @ loading
+    constant = z1 @ offset + (0 if continuous else level)
+    motion = Motion(units * level, units, z1, past @ z1, offset + past @ level, continuous)
+    theta_y = units[:, None] * (z1 @ coupling - z2)
+    forward = np.linalg.solve(
+        split.omega[k:, k:], np.hstack([split.lam[k:, k:], split.q[k:] @ psi])
+    )
+    theta_f, theta_z = np.hsplit(forward, [len(forward)])
+    surprise = g0 @ impact - psi
+    gaps = (
+        (g0 @ z1 @ motion.step - g1 @ z1) / max(1, np.abs(motion.step).max(initial=0)),
+        (surprise - errors @ (errors.T @ surprise)) / np.abs(psi).max(axis=0, initial=1e-300),
+        (g0 @ (dynamics @ level + constant) - g1 @ level - c) / np.abs(c).max(initial=1e-300),
+    )
+    sunspots = np.linalg.qr(units[:, None] * (z1 @ np.linalg.solve(split.lam[:k, :k], free)))[0]
+    sunspots *= np.sign(sunspots[np.abs(sunspots).argmax(axis=0), np.arange(free.shape[1])])
+    return replace(
+        outcome,
+        degree=free.shape[1],
+        dynamics=units[:, None] * dynamics / units,
+        constant=units * constant,
+        impact=units[:, None] * impact,
+        sunspots=sunspots,
+        theta_y=theta_y,
+        theta_f=theta_f,
+        theta_z=theta_z,
+        levels=(z2.T / units, rest),
+        residual=float(max(np.abs(gap).max(initial=0) for gap in gaps)),
+        _foresight=Foresight(
+            motion, loading, past @ z2 - motion.step @ coupling, theta_y, theta_f, theta_z
+        ),
+    )

@@ -1,0 +1,1 @@
+"""Numba loops on plain arrays. Callers check input, draw randomness and allocate."""

@@ -1,0 +1,58 @@
+"""How kernels are compiled and where the machine code is kept."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+
+def _cache_folder() -> str | None:
+    """A private, writable folder named after the source of all kernels, or None.
+
+    Numba only notices edits to a kernel's own file, and raises if it cannot write its cache.
+    """
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    version = hashlib.sha256(sources).hexdigest()[:16]
+    user = os.getuid() if hasattr(os, "getuid") else None
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    personal = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for root in (
+        chosen,
+        f"{personal}/saddlepath",
+        f"{tempfile.tempdir or '/tmp'}/saddlepath-{user}",
+    ):
+        if not root or not os.path.isabs(root):
+            continue
+        folder = Path(root, version)
+        try:
+            Path(root).mkdir(0o700, parents=True, exist_ok=True)
+            # The cache holds pickles, so a folder that someone else made is not to be trusted.
+            if root == chosen or user in (None, Path(root).lstat().st_uid):
+                folder.mkdir(exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+                return str(folder)
+        except OSError:
+            continue
+    return None
+
+
+CACHE_FOLDER = _cache_folder()
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A step of an inner loop, compiled into each kernel that calls it."""
+    return numba.njit(error_model="numpy", forceinline=True, _nrt=False)(function)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile serially and without the GIL: numba's own threads are unsafe under gunicorn."""
+    config: Any = numba.config
+    theirs, config.CACHE_DIR = config.CACHE_DIR, CACHE_FOLDER or ""
+    try:
+        return numba.njit(nogil=True, error_model="numpy", cache=bool(CACHE_FOLDER))(function)
+    finally:
+        config.CACHE_DIR = theirs

@@ -1,0 +1,107 @@
+"""Solutions Ω of (current_i + lead_i Σ_j p_ij Ω_j) Ω_i + lag_i = 0."""
+
+import numpy as np
+
+from solvers.kernels.jit import kernel
+from solvers.kernels.linear import solve_in_place
+from solvers.verdict import Array
+
+CONVERGED = 1e-12
+LARGEST_NEWTON = 160  # unknowns
+
+
+@kernel
+def _step(
+    system: Array,
+    chain: Array,
+    omega: Array,
+    rows: Array,
+    mean: Array,
+    image: Array,
+    forward: Array,
+) -> float:
+    """image_i = -M_i⁻¹ lag_i and forward_i = -M_i⁻¹ lead_i. Returns how far image is from Ω."""
+    regimes, size, lagged = omega.shape
+    change, largest = 0.0, 1.0
+    for i in range(regimes):
+        mean[:] = 0.0
+        for j in range(regimes):
+            if chain[i, j] > 0:
+                for a in range(size):
+                    for b in range(lagged):
+                        mean[a, b] += chain[i, j] * omega[j, a, b]
+        for a in range(size):
+            for b in range(2 * size + lagged):
+                rows[a, b] = system[i, a, b]
+            for k in range(size):
+                lead = system[i, a, size + k]
+                if lead != 0:
+                    for b in range(lagged):
+                        rows[a, b] += lead * mean[k, b]
+        if solve_in_place(rows) == 0:
+            return np.nan
+        for a in range(size):
+            for b in range(size):
+                forward[i, a, b] = -rows[a, size + b]
+            for b in range(lagged):
+                image[i, a, b] = -rows[a, 2 * size + b]
+                change += abs(image[i, a, b] - omega[i, a, b])
+                largest = max(largest, abs(image[i, a, b]))
+    return change / largest if largest < 1e9 else np.nan
+
+
+@kernel
+def _newton(chain: Array, omega: Array, image: Array, forward: Array, rows: Array) -> None:
+    """Solve Δ_i - F_i Σ_j p_ij Δ_j image_i = image_i - Ω_i and add Δ to Ω."""
+    regimes, size, lagged = omega.shape
+    rows[:] = 0.0
+    for i in range(regimes):
+        for a in range(size):
+            for b in range(lagged):
+                row = (i * size + a) * lagged + b
+                rows[row, row], rows[row, -1] = 1.0, image[i, a, b] - omega[i, a, b]
+                for j in range(regimes):
+                    for c in range(size):
+                        weight = chain[i, j] * forward[i, a, c]
+                        for d in range(lagged):
+                            rows[row, (j * size + c) * lagged + d] -= weight * image[i, d, b]
+    solved = solve_in_place(rows) > 0
+    flat = omega.reshape(-1)
+    for row in range(len(flat)):
+        flat[row] = flat[row] + rows[row, -1] if solved else np.nan
+
+
+@kernel
+def solve_riccati(
+    systems: Array, chains: Array, iterations: int, omega: Array, forward: Array, found: Array
+) -> None:
+    """Iterate from the Ω given, then let Newton's method finish if the system is small.
+
+    systems[c, i] = [current | lead | lag], with the lagged variables first and only their columns
+    of lag. Newton also reaches solutions that repel the iteration.
+    """
+    regimes, size, lagged = omega.shape[1:]
+    unknowns = regimes * size * lagged
+    small = unknowns <= LARGEST_NEWTON
+    rows, mean = np.empty((size, 2 * size + lagged)), np.empty((size, lagged))
+    image = np.empty((regimes, size, lagged))
+    jacobian = np.empty((unknowns, unknowns + 1) if small else (0, 0))
+    for cell in range(len(systems)):
+        found[cell] = False
+        current = omega[cell]
+        newton_steps = 0
+        for step in range(iterations + 25 if small else 10 * iterations + 25):
+            change = _step(systems[cell], chains[cell], current, rows, mean, image, forward[cell])
+            if np.isnan(change) or newton_steps > 25:
+                break
+            if change <= CONVERGED * max(unknowns, 1):
+                found[cell] = True
+                break
+            if small and (newton_steps or step >= iterations or change < 1e-3):
+                _newton(chains[cell], current, image, forward[cell], jacobian)
+                newton_steps += 1
+            else:
+                for i in range(regimes):
+                    for a in range(size):
+                        for b in range(lagged):
+                            current[i, a, b] = image[i, a, b]

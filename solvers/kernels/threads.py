@@ -1,0 +1,25 @@
+"""Spread a kernel's cells over the cores."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+CORES = min(
+    8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+)
+WORTH_A_THREAD = 1000  # microseconds of work
+
+
+def in_parallel(work: Callable[[int, int], None], count: int, microseconds_each: float) -> None:
+    """Call work(start, stop) on ranges that cover range(count).
+
+    Threads live for one call, because a pool that has been used does not survive a fork. Cells
+    are independent, so the split never changes a result.
+    """
+    pieces = min(count, 8 * CORES, int(count * microseconds_each / WORTH_A_THREAD))
+    if CORES == 1 or pieces < 2:
+        work(0, count)
+        return
+    edges = [count * piece // pieces for piece in range(pieces + 1)]
+    with ThreadPoolExecutor(CORES) as pool:
+        list(pool.map(work, edges[:-1], edges[1:]))

@@ -1,0 +1,1 @@
+"""Models as data: read from a .mod file, linearised once, then solved at any parameters."""

@@ -1,0 +1,55 @@
+"""What a model file says, before any numbers are put in."""
+
+from dataclasses import dataclass, field
+
+from solvers.models.graph import Graph, Node
+
+
+@dataclass(frozen=True)
+class Label:
+    """How a variable, shock or parameter is shown: its symbol, a few words and a line of help."""
+
+    symbol: str
+    words: str = ""
+    help: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.symbol}, {self.words}" if self.words else self.symbol
+
+
+@dataclass(frozen=True)
+class Equation:
+    name: str
+    left: Node
+    right: Node
+    static: Node  # the residual that the steady state must bring to zero
+
+
+@dataclass
+class Description:
+    """Formulas read these inputs: ("variable" | "shock", name, date), ("steady", name) for a
+    variable's steady state, ("pin", name) for a parameter that the user sets, and ("regime").
+    """
+
+    graph: Graph = field(default_factory=Graph)
+    title: str = ""
+    variables: list[str] = field(default_factory=list)
+    shocks: list[str] = field(default_factory=list)
+    labels: dict[str, Label] = field(default_factory=dict)
+    equations: list[Equation] = field(default_factory=list)
+    expectations: dict[str, Node] = field(default_factory=dict)  # helper variable -> its formula
+    parameters: dict[str, Node] = field(default_factory=dict)
+    steady: dict[str, Node] = field(default_factory=dict)  # of variables and shocks
+    steady_is_guess: bool = True
+    check_steady: bool = True
+    steady_advice: str = ""
+    covariance: dict[tuple[str, str], Node] = field(default_factory=dict)
+    regimes: list[Label] = field(default_factory=list)
+    regime_of: dict[str, int] = field(default_factory=dict)  # parameters that belong to one regime
+    transition: list[Node] = field(default_factory=list)  # row by row
+    pattern: str | None = None
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    axes: list[str] = field(default_factory=list)
+    shown: list[str] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)

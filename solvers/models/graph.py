@@ -1,0 +1,224 @@
+"""Formulas as a graph of shared subexpressions, with exact derivatives.
+
+A node is an index, and always comes after its operands, so no method here recurses.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.errors import ModelError
+from solvers.kernels.tape import Op, apply, run_tape
+from solvers.kernels.threads import in_parallel
+from solvers.models import limits
+from solvers.verdict import Array
+
+Node = int
+Key = tuple[str, str, int]  # kind, name, date
+ZERO, ONE = 0, 1
+
+
+@dataclass(frozen=True)
+class Tape:
+    """Some formulas, ready to run on many cells. `inputs` names the columns they read."""
+
+    inputs: tuple[Key, ...]
+    steps: Array
+    numbers: Array
+    wanted: Array
+
+    def __call__(self, inputs: Array) -> Array:
+        outputs = np.empty((len(inputs), len(self.wanted)))
+
+        def work(start: int, stop: int) -> None:
+            run_tape(self.steps, self.numbers, self.wanted, inputs[start:stop], outputs[start:stop])
+
+        in_parallel(work, len(inputs), len(self.steps) / 500)
+        return outputs
+
+
+class Graph:
+    def __init__(self) -> None:
+        self._steps: list[tuple[Op, Node, Node]] = []
+        self._index: dict[object, Node] = {}
+        self._work = 0
+        self.numbers: dict[Node, float] = {}
+        self.keys: dict[Node, Key] = {}
+        self.number(0.0)
+        self.number(1.0)
+
+    def _intern(self, identity: object, step: tuple[Op, Node, Node]) -> Node:
+        if identity not in self._index:
+            if len(self._steps) >= limits.TERMS:
+                raise ModelError(f"The model and its derivatives have over {limits.TERMS:,} terms.")
+            self._index[identity] = len(self._steps)
+            self._steps.append(step)
+        return self._index[identity]
+
+    def number(self, value: float) -> Node:
+        node = self._intern("nan" if math.isnan(value) else value, (Op.NUMBER, ZERO, ZERO))
+        self.numbers[node] = float(value) + 0.0
+        return node
+
+    def input(self, kind: str, name: str = "", date: int = 0) -> Node:
+        node = self._intern((kind, name, date), (Op.INPUT, ZERO, ZERO))
+        self.keys[node] = (kind, name, date)
+        return node
+
+    def make(self, op: Op, a: Node, b: Node = ZERO) -> Node:
+        if a in self.numbers and b in self.numbers:
+            return self.number(apply(int(op), self.numbers[a], self.numbers[b]))
+        if (b == ZERO and op in (Op.ADD, Op.SUBTRACT)) or (
+            b == ONE and op in (Op.MULTIPLY, Op.DIVIDE, Op.POWER)
+        ):
+            return a
+        if (a, op) in ((ZERO, Op.ADD), (ONE, Op.MULTIPLY), (ONE, Op.WHEN)):
+            return b
+        if (op in (Op.MULTIPLY, Op.WHEN) and ZERO in (a, b)) or (a, op) in (
+            (ZERO, Op.DIVIDE),
+            (b, Op.SUBTRACT),
+        ):
+            return ZERO
+        return self._intern((op, a, b), (op, a, b))
+
+    def add(self, a: Node, b: Node) -> Node:
+        return self.make(Op.ADD, a, b)
+
+    def subtract(self, a: Node, b: Node) -> Node:
+        return self.make(Op.SUBTRACT, a, b)
+
+    def multiply(self, a: Node, b: Node) -> Node:
+        return self.make(Op.MULTIPLY, a, b)
+
+    def divide(self, a: Node, b: Node) -> Node:
+        return self.make(Op.DIVIDE, a, b)
+
+    def power(self, a: Node, exponent: float) -> Node:
+        return self.make(Op.POWER, a, self.number(exponent))
+
+    def choose(self, condition: Node, then: Node, otherwise: Node) -> Node:
+        return self.add(
+            self.make(Op.WHEN, condition, then),
+            self.make(Op.WHEN, self.subtract(ONE, condition), otherwise),
+        )
+
+    def _reach(self, roots: Iterable[Node]) -> list[Node]:
+        """The roots and everything they are made of, operands first."""
+        seen = set(roots)
+        stack = list(seen)
+        while stack:
+            for operand in self._steps[stack.pop()][1:]:
+                if operand not in seen:
+                    seen.add(operand)
+                    stack.append(operand)
+        return sorted(seen)
+
+    def below(self, roots: Iterable[Node]) -> list[Node]:
+        """The same while a model is being built, when the work counts against its limit."""
+        nodes = self._reach(roots)
+        self._work += len(nodes)
+        if self._work > limits.WORK:
+            raise ModelError("The equations are too entangled to differentiate in reasonable time.")
+        return nodes
+
+    def inputs_of(self, roots: Iterable[Node]) -> list[Key]:
+        return [self.keys[node] for node in self.below(roots) if node in self.keys]
+
+    def keys_below(self, root: Node) -> list[Key]:
+        """The inputs of one formula of a finished model."""
+        return [self.keys[node] for node in self._reach([root]) if node in self.keys]
+
+    def substitute(self, roots: list[Node], replace: Callable[[Key], Node | None]) -> list[Node]:
+        """The same formulas with some inputs replaced; `replace` returns None to keep one."""
+        moved: dict[Node, Node] = {}
+        for node in self.below(roots):
+            op, a, b = self._steps[node]
+            if op == Op.INPUT:
+                new = replace(self.keys[node])
+                if new is not None:
+                    moved[node] = new
+            elif a in moved or b in moved:
+                moved[node] = self.make(op, moved.get(a, a), moved.get(b, b))
+        return [moved.get(root, root) for root in roots]
+
+    def gradient(self, root: Node, kinds: tuple[str, ...]) -> dict[Key, Node]:
+        """The derivatives of `root` that are not zero, for inputs of these kinds. Reverse mode."""
+        active: dict[Node, None] = {}
+        for node in self.below([root]):
+            _, a, b = self._steps[node]
+            if a in active or b in active or (node in self.keys and self.keys[node][0] in kinds):
+                active[node] = None
+        weights, result = {root: ONE}, {}
+        for node in reversed(active):
+            weight = weights.get(node, ZERO)
+            if weight == ZERO:
+                continue
+            if node in self.keys:
+                result[self.keys[node]] = weight
+            for side, operand in enumerate(self._steps[node][1:]):
+                if operand in active:
+                    share = self.multiply(weight, self._slope(node, side))
+                    weights[operand] = self.add(weights.get(operand, ZERO), share)
+        return result
+
+    def _slope(self, node: Node, side: int) -> Node:
+        """The derivative of one step with respect to its first (0) or second (1) operand."""
+        op, a, b = self._steps[node]
+        match op:
+            case Op.ADD:
+                return ONE
+            case Op.SUBTRACT:
+                return self.number(-1.0) if side else ONE
+            case Op.MULTIPLY:
+                return a if side else b
+            case Op.DIVIDE:
+                return self.divide(self.subtract(ZERO, node) if side else ONE, b)
+            case Op.POWER if side:
+                return self.multiply(node, self.make(Op.LOG, a))
+            case Op.POWER:
+                return self.make(
+                    Op.WHEN, b, self.multiply(b, self.make(Op.POWER, a, self.subtract(b, ONE)))
+                )
+            case Op.WHEN:
+                return self.make(Op.WHEN, a, ONE) if side else ZERO
+            case Op.EXP:
+                return node
+            case Op.LOG:
+                return self.divide(ONE, a)
+            case Op.SIN:
+                return self.make(Op.COS, a)
+            case Op.COS:
+                return self.subtract(ZERO, self.make(Op.SIN, a))
+            case Op.ASIN:
+                return self.power(self.subtract(ONE, self.multiply(a, a)), -0.5)
+            case Op.ATAN:
+                return self.divide(ONE, self.add(ONE, self.multiply(a, a)))
+            case Op.ERFC:
+                bell = self.make(Op.EXP, self.subtract(ZERO, self.multiply(a, a)))
+                return self.multiply(self.number(-2 / math.sqrt(math.pi)), bell)
+            case Op.NORMAL_QUANTILE:
+                bell = self.make(Op.EXP, self.multiply(self.number(0.5), self.multiply(node, node)))
+                return self.multiply(self.number(math.sqrt(2 * math.pi)), bell)
+            case Op.LOG_GAMMA:
+                raise ModelError("The gamma function may take parameters, but not variables.")
+        return ZERO  # comparisons, sign and floor
+
+    def tape(self, roots: list[Node]) -> Tape:
+        nodes = self.below([ZERO, *roots])
+        place = {node: k for k, node in enumerate(nodes)}
+        inputs: list[Key] = []
+        steps = []
+        for node in nodes:
+            op, a, b = self._steps[node]
+            steps.append((op, len(inputs) if op == Op.INPUT else place[a], place[b]))
+            if op == Op.INPUT:
+                inputs.append(self.keys[node])
+        numbers = np.array([self.numbers.get(node, 0.0) for node in nodes])
+        return Tape(
+            tuple(inputs),
+            np.array(steps, np.int64),
+            numbers,
+            np.array([place[root] for root in roots], np.int64),
+        )

@@ -1,0 +1,16 @@
+"""The most that a model may ask for. docs/models.md lists the same numbers."""
+
+TEXT = 2_000_000  # characters, before and after macro expansion
+MACRO_STEPS = 300_000  # lines, loop turns and list items
+NESTING = 200  # brackets within brackets
+MACRO_NESTING = 32  # loops, conditions and includes within one another
+TERMS = 600_000  # distinct subexpressions, derivatives included
+WORK = 3_000_000  # subexpressions visited while differentiating and substituting
+VARIABLES = 1000  # including those added for long leads and lags
+SHOCKS = 1000
+PARAMETERS = 5000
+SHIFT = 200  # periods of lead or lag
+REGIMES = 9
+SWITCHING_VARIABLES = 120
+PATTERN = 400  # periods
+CELLS = 25_000_000

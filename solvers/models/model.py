@@ -1,0 +1,281 @@
+"""The Model that users hold, and how one is loaded."""
+
+import math
+import os
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers import checks
+from solvers.errors import ModelError, listing, shorten, suggestion, unknown
+from solvers.kernels.roots import pencil
+from solvers.models import limits
+from solvers.models.compiled import Compiled
+from solvers.models.description import Description, Label
+from solvers.models.evaluation import Settings
+from solvers.models.margins import Question
+from solvers.models.modfile.macros import read_text
+from solvers.models.modfile.reader import read_model
+from solvers.models.patterns import parse_pattern
+from solvers.models.solution import Solution
+from solvers.models.sweep import Axis, Grid, sweep
+from solvers.switching.criteria import check_criterion, solve_stack
+from solvers.switching.growth import MAP, POINT, Effort
+from solvers.verdict import Array
+
+GALLERY = {path.stem: path for path in sorted(Path(__file__).with_name("gallery").glob("*.mod"))}
+Parameters = Mapping[str, float] | None
+Pattern = str | Sequence[int | str] | None
+
+
+class Model:
+    """Names, parameters with ranges, and a map from parameters to matrices.
+
+    A parameter that the file computes from others follows them until it is given a value itself.
+    """
+
+    def __init__(self, description: Description, name: str, text: str) -> None:
+        self.compiled = Compiled(description)
+        self.name, self.title, self.text = name, description.title or name, text
+        self.variables, self.shocks = tuple(description.variables), tuple(description.shocks)
+        self.labels: Mapping[str, Label] = description.labels
+        self.regimes = tuple(description.regimes)
+        self.skipped, self.warnings = tuple(description.skipped), tuple(description.warnings)
+        self._defaults = {
+            name: value
+            for name, value in self.compiled.defaults.items()
+            if math.isfinite(value) or name in self.compiled.coefficients.pins
+        }
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return dict(self._defaults)
+
+    @cached_property
+    def follows(self) -> dict[str, tuple[str, ...]]:
+        """Each computed parameter, and the parameters behind it."""
+        description = self.compiled.description
+        behind = {
+            name: tuple(
+                other
+                for kind, other, _ in description.graph.keys_below(description.parameters[name])
+                if kind == "pin" and other != name
+            )
+            for name in self._defaults
+        }
+        return {name: others for name, others in behind.items() if others}
+
+    def range_of(self, name: str) -> tuple[float, float]:
+        """The file's own range for a slider, or a round one around the default."""
+        if name in self.compiled.description.ranges:
+            return self.compiled.description.ranges[name]
+        value = self._defaults[name]
+        if 0.2 <= value < 1 or (
+            0 <= value <= 1 and (name in self.compiled.chain.pins or "rho" in name.lower())
+        ):
+            return 0.0, 1.0
+        if value == 0 or not math.isfinite(value) or abs(value) < 1e-100:
+            return -1.0, 1.0
+        reach = float(f"{(4 if abs(value) < 0.2 else 2.5) * value:.1g}")
+        return min(reach, 0.0), max(reach, 0.0)
+
+    @property
+    def core(self) -> tuple[str, ...]:
+        """The variables that decide determinacy, without shock processes and static variables."""
+        return tuple(self.compiled.linear.variables[k] for k in self.compiled.core.block.variables)
+
+    @property
+    def lagged(self) -> tuple[str, ...]:
+        """The core's predetermined variables."""
+        return self.core[: self.compiled.core.block.lagged]
+
+    def pins(self, parameters: Parameters) -> dict[str, float]:
+        """Checked values, by name."""
+        if parameters is not None and not isinstance(parameters, Mapping):
+            raise ModelError(
+                f"parameters is {shorten(parameters)}; give a dict of names and values.",
+                "parameters",
+            )
+        return {
+            self._parameter(name): checks.number(value, name)
+            for name, value in (parameters or {}).items()
+        }
+
+    def _parameter(self, name: str) -> str:
+        if not isinstance(name, str) or name not in self._defaults:
+            raise unknown("parameter", name, self._defaults, str(name))
+        return name
+
+    def refusal(self, criterion: str) -> str | None:
+        """Why this criterion does not apply to the model under a Markov chain, or None if it does."""
+        if self.lagged and criterion != "mean_square":
+            return f"It needs a purely forward-looking model, and here the past of {listing(dict.fromkeys(self.lagged), 4)} matters."
+        if criterion == "moment" and len(self.core) > 2:
+            return f"It needs at most two forward-looking variables, and this model has {len(self.core)}."
+        return None
+
+    def question(
+        self,
+        criterion: str | None = None,
+        pattern: Pattern = None,
+        q: float | None = None,
+        effort: Effort = MAP,
+    ) -> Question:
+        """The checked form of the arguments that `solve` and `sweep` share."""
+        description = self.compiled.description
+        name = "mean_square" if criterion is None else criterion
+        check_criterion(name, q, len(self.core))
+        if (
+            pattern is None
+            and description.pattern
+            and (criterion is None or not description.transition)
+        ):
+            pattern = description.pattern
+        if pattern is not None or len(self.regimes) == 1:
+            # Along a known path all the criteria are one.
+            return Question(
+                parse_pattern("1" if pattern is None else pattern, self.regimes), effort=effort
+            )
+        if self.lagged and (reason := self.refusal(name)):
+            raise ModelError(
+                f"The criterion {name} does not apply. {reason} Use mean_square.", "criterion"
+            )
+        return Question(None, name, q, effort=effort)
+
+    def solve(
+        self,
+        parameters: Parameters = None,
+        criterion: str | None = None,
+        pattern: Pattern = None,
+        q: float | None = None,
+    ) -> Solution:
+        """Solve under the chain by `criterion` (default mean_square), or along a repeating `pattern`.
+
+        A pattern of one regime, such as "1", freezes that regime.
+        """
+        return Solution(
+            self.compiled, self.pins(parameters), self.question(criterion, pattern, q, POINT)
+        )
+
+    def _axis(self, axis: tuple[str, ArrayLike], which: str) -> Axis:
+        if not isinstance(axis, Sequence) or isinstance(axis, str) or len(axis) != 2:
+            raise ModelError(f"{which} is {shorten(axis)}; give a pair (parameter, values).", which)
+        name = self._parameter(axis[0])
+        values = np.atleast_1d(checks.finite_array(axis[1], name))
+        if values.ndim != 1 or not values.size:
+            raise ModelError(
+                f"The values of {name} have shape {values.shape}; give a flat list with at least one.",
+                name,
+            )
+        return name, values
+
+    def sweep(
+        self,
+        x: tuple[str, ArrayLike],
+        y: tuple[str, ArrayLike],
+        criterion: str | None = None,
+        parameters: Parameters = None,
+        pattern: Pattern = None,
+        q: float | None = None,
+        *,
+        largest: bool = False,
+        progress: Callable[[int], object] | None = None,
+    ) -> Grid:
+        """Margins and verdicts over two parameters. `progress` is told how many more cells are done.
+
+        With `largest`, `margin` holds the largest Lyapunov exponent instead.
+        """
+        across, up, pins = self._axis(x, "x"), self._axis(y, "y"), self.pins(parameters)
+        if across[0] == up[0]:
+            raise ModelError(f"x and y are both {up[0]}; choose two different parameters.", "y")
+        if across[1].size * up[1].size > limits.CELLS:
+            raise ModelError(f"The grid has over {limits.CELLS:,} cells; use fewer values.", "x")
+        if largest and self.lagged:
+            raise ModelError(
+                f"The largest exponent does not apply. {self.refusal('lyapunov')}", "largest"
+            )
+        question = replace(self.question(criterion, pattern, q), largest=largest)
+        for name, values in (across, up):
+            if (
+                question.order is None
+                and name in self.compiled.chain.pins
+                and self.range_of(name) == (0, 1)
+            ):
+                for value in values[(values < -1e-12) | (values > 1 + 1e-12)][:1]:
+                    raise ModelError(
+                        f"{name} reaches {value:g}; a probability lies between 0 and 1.", name
+                    )
+        grid = sweep(self.compiled, pins, question, across, up, progress)
+        if grid.undefined.all():  # one point's own error says why
+            Solution(self.compiled, pins | {across[0]: across[1][0], up[0]: up[1][0]}, question)
+        return grid
+
+    def transition(self, parameters: Parameters = None) -> Array:
+        return self.compiled.transition(self.pins(parameters))
+
+    def matrices(self, parameters: Parameters = None) -> Array:
+        """A_s for each regime, where the core obeys E_t x_{t+1} = A_s x_t.
+
+        With lags, A_s moves (the lagged variables' last values, then the forward-looking variables).
+        """
+        compiled, pins = self.compiled, self.pins(parameters)
+        compiled.system(pins)
+        settings, block = Settings(pins), compiled.core.block
+        cores = compiled.core.cores(
+            settings, compiled.regimes, compiled.steady_states(settings, compiled.regimes)
+        )[0]
+        states = np.concatenate([np.arange(block.lagged), block.leading])
+        if not states.size:
+            raise ModelError("This model has no forward-looking variable.")
+        pencils = np.empty((2, len(cores), len(states), len(states)))
+        for regime, core in enumerate(cores):
+            pencil(core, block.lagged, block.leading, pencils[0, regime], pencils[1, regime])
+        matrices = solve_stack(pencils[0], pencils[1])
+        if not np.abs(matrices).max() < 1e12:
+            raise ModelError(
+                "The lead matrix is singular here, so next period's values cannot be solved for."
+            )
+        units = compiled.scales[1][block.variables[states]]
+        return units[:, None] * matrices / units
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        """The names of the rows of `matrices`."""
+        return (*self.lagged, *(self.core[k] for k in self.compiled.core.block.leading))
+
+    def __repr__(self) -> str:
+        return f"Model({self.name!r}, {len(self.variables)} variables, {len(self.regimes)} regimes)"
+
+
+def parse_model(text: str, name: str = "model") -> Model:
+    """A model from the text of a .mod file. The disk is never read, so @#include is refused."""
+    if not isinstance(text, str):
+        raise ModelError(f"text is {shorten(text)}; give the model file's text.", "text")
+    return Model(read_model(text), name, text)
+
+
+@cache
+def gallery_model(name: str) -> Model:
+    return parse_model(read_text(GALLERY[name]), name)
+
+
+def load_model(source: str | os.PathLike[str]) -> Model:
+    """A gallery model by name, or the .mod file at a path. Doubts about the file are warnings."""
+    if isinstance(source, str) and source in GALLERY:
+        return gallery_model(source)
+    if not isinstance(source, str | os.PathLike) or not os.path.isfile(source):
+        raise ModelError(
+            f"{shorten(str(source), 200)} is neither a gallery model nor a file. {suggestion(source, GALLERY)}",
+            "model",
+        )
+    path = Path(source)
+    text = read_text(path)
+    model = Model(read_model(text, path), path.stem, text)
+    for warning in model.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return model

@@ -1,0 +1,1 @@
+"""Read Dynare's .mod language. Nothing in a file is ever run as code."""

@@ -1,0 +1,84 @@
+"""The minimal-state solution x_t = Ω_s x_{t-1} + Γ_s e_t of a whole switching model."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from solvers.errors import ModelError
+from solvers.models.compiled import Compiled, System
+from solvers.switching.lagged import extend_solution
+from solvers.verdict import Array
+
+
+def minimal_state(
+    model: Compiled, system: System, chain: Array, core_omega: Array
+) -> tuple[Array, Array]:
+    """Extend the core's Ω to all variables. Shock processes enter as in FWZ's (31)."""
+    regimes, size = system.current.shape[:2]
+    exogenous, core = model.exogenous.block, model.core.block
+    z = np.concatenate([exogenous.variables, exogenous.statics])
+    y, y_rows = np.setdiff1d(np.arange(size), z), np.setdiff1d(np.arange(size), exogenous.rows)
+    omega = np.zeros((regimes, size, size))
+    omega[:, core.variables[:, None], core.variables[: core.lagged]] = core_omega
+    try:
+        inside = np.s_[:, exogenous.rows[:, None], z]
+        omega[:, z[:, None], z] = np.linalg.solve(system.current[inside], -system.lag[inside])
+        if y.size:
+            inside = np.s_[:, y_rows[:, None], y]
+            omega[:, y[:, None], y] = extend_solution(
+                system.lead[inside],
+                system.current[inside],
+                system.lag[inside],
+                chain,
+                omega[:, y[:, None], y],
+            )
+            _add_shock_processes(
+                system, chain, omega, y_rows, y, z[system.lag[:, :, z].any(axis=(0, 1))]
+            )
+        impact = np.linalg.solve(
+            system.current + system.lead @ np.tensordot(chain, omega, 1), -system.shock
+        )
+    except (np.linalg.LinAlgError, RuntimeError):
+        impact = np.full(1, np.nan)
+    if not np.abs(impact).max(initial=0) < 1e12:
+        raise ModelError(
+            "There is no minimal-state solution here: a shock is exactly as persistent as one of the model's own roots."
+        )
+    return omega, impact
+
+
+def _add_shock_processes(
+    system: System, chain: Array, omega: Array, rows: Array, y: Array, states: Array
+) -> None:
+    """Fill in N_i, the effect of last period's processes on y, from M_i N_i + lead_i E N Z_i = rest."""
+    if not states.size:
+        return
+    today = (system.current + system.lead @ np.tensordot(chain, omega, 1))[:, rows]
+    known = -(today @ omega[:, :, states] + system.lag[:, rows[:, None], states])
+    carry = omega[:, states[:, None], states]
+    own = sparse.block_diag([np.kron(matrix[:, y], np.eye(len(states))) for matrix in today])
+    ahead = sparse.block_diag(
+        [
+            np.kron(lead[np.ix_(rows, y)], step.T)
+            for lead, step in zip(system.lead, carry, strict=True)
+        ]
+    )
+    mixing = sparse.kron(sparse.csr_array(chain), sparse.eye(len(y) * len(states)))
+    omega[:, y[:, None], states] = (
+        splu((own + ahead @ mixing).tocsc()).solve(known.ravel()).reshape(known.shape)
+    )
+
+
+def announced_path(spell: System, final: Array, shocks: Array, periods: int) -> Array:
+    """Deviations when the regimes of `spell` and e_t = shocks[t] are known, and Ω = final afterwards."""
+    omegas, shifts = [final], [np.zeros(len(final))]
+    for t in reversed(range(len(shocks))):
+        today = spell.current[t] + spell.lead[t] @ omegas[0]
+        shifts.insert(
+            0, np.linalg.solve(today, -(spell.lead[t] @ shifts[0] + spell.shock[t] @ shocks[t]))
+        )
+        omegas.insert(0, np.linalg.solve(today, -spell.lag[t]))
+    path = [np.zeros(len(final))]
+    for t in range(periods):
+        path.append(omegas[min(t, len(shocks))] @ path[-1] + shifts[min(t, len(shocks))])
+    return np.array(path[1:])

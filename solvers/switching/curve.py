@@ -1,0 +1,115 @@
+"""The c₁-c₂ picture: solutions of det(diag(Γ_i) - (diag(c) P)⊗I) = 0, FWZ's (24), and (21)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import block_diag
+
+from solvers import checks
+from solvers.errors import ModelError
+from solvers.switching.criteria import solve_stack
+from solvers.verdict import Array
+
+SHIFT = -0.7390851332  # any c₁ that is unlikely to be a solution
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Branches as (c₁, c₂, r) rows, where r is the radius in (21). None crosses a pole or a gap."""
+
+    branches: tuple[Array, ...]
+
+    @property
+    def stable(self) -> tuple[Array, ...]:
+        """The stretches with r < 1, which end on the region's edge."""
+        stretches = []
+        for branch in self.branches:
+            inside = branch[:, 2] < 1
+            cuts = np.flatnonzero(inside[1:] != inside[:-1])
+            share = (1 - branch[cuts, 2]) / (branch[cuts + 1, 2] - branch[cuts, 2])
+            edges = branch[cuts] + share[:, None] * (branch[cuts + 1] - branch[cuts])
+            for k, piece in enumerate(np.split(branch, cuts + 1)):
+                if piece[0, 2] < 1:
+                    stretches.append(np.vstack([edges[max(k - 1, 0) : k], piece, edges[k : k + 1]]))
+        return tuple(stretches)
+
+
+def persistence_radius(c: Array, transition: Array) -> Array:
+    """r(diag(c²) P) for each row of c."""
+    if len(transition) != 2:
+        return np.abs(np.linalg.eigvals(c[..., None] ** 2 * transition)).max(axis=-1)
+    (a, b), (e, d) = np.moveaxis(c[..., None] ** 2 * transition, (-2, -1), (0, 1))
+    return (a + d) / 2 + np.sqrt((a - d) ** 2 / 4 + b * e)
+
+
+def _inverse_roots(matrices: Array, transition: Array, others: Array) -> Array:
+    """1/(c₁ - SHIFT) for each row of (c₂, …): finite at poles, and NaN where c₁ is complex."""
+    regimes, size = matrices.shape[:2]
+    c = np.column_stack([np.full(len(others), SHIFT), others])
+    mixing = np.kron(transition, np.eye(size))
+    pencil = block_diag(*matrices) - np.repeat(c, size, axis=1)[:, :, None] * mixing
+    first = np.broadcast_to(np.eye(regimes * size)[:, :size], (*pencil.shape[:2], size))
+    solved = solve_stack(pencil, first)
+    usable = np.isfinite(solved).all(axis=(1, 2))
+    values = np.linalg.eigvals(mixing[:size] @ np.where(usable[:, None, None], solved, 0))
+    real = usable[:, None] & (np.abs(values.imag) <= 1e-9 * np.abs(values))
+    return np.sort(np.where(real, values.real, np.nan), axis=1)
+
+
+def first_persistence(matrices: ArrayLike, transition: ArrayLike, others: ArrayLike) -> Array:
+    """Every real c₁ that solves (24) given others = (c₂, …, c_h), in ascending order."""
+    stack = checks.matrix_stack(matrices)
+    chain = checks.transition_matrix(transition, len(stack))
+    roots = _inverse_roots(stack, chain, checks.vector(others, "others", len(stack) - 1)[None])[0]
+    return np.sort(SHIFT + 1 / roots[np.abs(roots) > 1e-12])
+
+
+def sunspot_curve(
+    matrices: ArrayLike,
+    transition: ArrayLike,
+    span: tuple[float, float] = (-1.5, 1.5),
+    points: int = 601,
+) -> Curve:
+    """Trace (24) for c₂ over `span`. With more than two regimes, c₂ serves all but the first."""
+    stack = checks.matrix_stack(matrices)
+    chain = checks.transition_matrix(transition, len(stack))
+    if len(stack) < 2:
+        raise ModelError("The curve needs at least two regimes.", "matrices")
+    second = np.linspace(*checks.vector(span, "span", 2), checks.whole(points, "points", 2))
+
+    def roots_at(values: Array) -> Array:
+        return _inverse_roots(stack, chain, np.repeat(values[:, None], len(stack) - 1, axis=1))
+
+    roots = roots_at(second)
+    for _ in range(3):  # add points where a branch is steep, ends or passes a pole
+        angle = np.arctan2(SHIFT * roots + 1, roots)
+        steep = (np.abs(np.diff(angle, axis=0)) > 0.004) | np.diff(np.isnan(roots), axis=0)
+        left = np.flatnonzero(steep.any(axis=1))[:200]
+        extra = (second[left, None] + np.diff(second)[left, None] * np.arange(1, 8) / 8).ravel()
+        order = np.argsort(np.concatenate([second, extra]))
+        second, roots = (
+            np.concatenate([second, extra])[order],
+            np.vstack([roots, roots_at(extra)])[order],
+        )
+    roots[np.abs(roots) < 1e-9] = np.nan
+    jumps = np.abs(np.diff(np.arctan2(SHIFT * roots + 1, roots), axis=0)) > 0.05
+    broken = (
+        jumps
+        | np.diff(np.isnan(roots), axis=0).any(axis=1, keepdims=True)
+        | (roots[1:] * roots[:-1] < 0)
+    )
+    branches = []
+    for k in range(roots.shape[1]):
+        c = np.column_stack([SHIFT + 1 / roots[:, k], *[second] * (len(stack) - 1)])
+        for piece in np.split(c, np.flatnonzero(broken[:, k]) + 1):
+            if len(piece) > 1 and np.isfinite(piece).all():
+                branches.append(np.column_stack([piece[:, :2], persistence_radius(piece, chain)]))
+    if chain[1:, 0].sum() == 0:  # the first regime never returns, so the others' roots allow any c₁
+        rest = np.linalg.eigvals(
+            np.linalg.pinv(np.kron(chain[1:, 1:], np.eye(stack.shape[1]))) @ block_diag(*stack[1:])
+        )
+        for level in rest[rest.imag == 0].real:
+            c = np.column_stack([np.linspace(-10, 10, 801), np.full((801, len(stack) - 1), level)])
+            branches.append(np.column_stack([c[:, :2], persistence_radius(c, chain)]))
+    return Curve(tuple(branches))

@@ -1,0 +1,202 @@
+"""λ(q) = lim (1/qt) log E‖K_{s_1} ⋯ K_{s_t}‖^q in many cells, each by the best method for it.
+
+At q = 0 this is the top Lyapunov exponent. Where the long run depends on the first regime, the
+fastest growth counts.
+"""
+
+from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
+
+from solvers.kernels.frame import balance_frames
+from solvers.kernels.lanes import WIDTH
+from solvers.kernels.threads import in_parallel
+from solvers.kernels.transfer import transfer_growth
+from solvers.switching.bounds import first_moment_bounds
+from solvers.switching.cells import Cells
+from solvers.switching.chains import communicating_classes, stationary
+from solvers.switching.radii import first_moment_radius, pattern_growth, second_moment_radius
+from solvers.switching.sampling import sampled_exponents
+from solvers.verdict import Array
+
+Estimate = tuple[Array, Array]  # values and their errors
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How hard the numerical criteria work."""
+
+    tolerance: float  # for the transfer operator's own estimate of its error
+    directions: int  # its finest grid
+    rescues: int  # cells that get a far finer grid, then a long path, if that was not enough
+    steps: int  # length of the path, for models larger than 2×2
+    words: int  # words for the bounds on `bounded`, likewise
+
+
+DRAFT = Effort(4e-3, 256, 0, 2_100, 16)
+SCREEN = Effort(1e-3, 2048, 0, 10_500, 64)
+MAP = Effort(1e-3, 2048, 10**9, 42_000, 128)
+CAPTION = Effort(2e-4, 4096, 0, 105_000, 512)
+POINT = Effort(2e-5, 16384, 1, 1_050_000, 4096)
+RESCUE_ABOVE = 1e-3
+
+
+def moment_growth(cells: Cells, q: float, effort: Effort) -> Estimate:
+    growth, error = np.full(len(cells), -np.inf), np.zeros(len(cells))
+    possible = (cells.chains > 0).reshape(len(cells.chains), -1)
+    kinds, kind_of = (possible[:1], np.zeros(len(possible), int))
+    if not (possible == kinds).all():
+        kinds, kind_of = np.unique(possible, axis=0, return_inverse=True)
+    for number, kind in enumerate(kinds):
+        chosen = np.flatnonzero(kind_of[cells.chain_of] == number)
+        support = kind.reshape(cells.chains.shape[1:])
+        for members, closed in communicating_classes(support):
+            inside = support[np.ix_(members, members)]
+            # A passing set of regimes leaves no mark on a typical path, but does on a moment.
+            if chosen.size and (closed or (q > 0 and inside.any())):
+                part = _irreducible(cells.take(chosen).within(members), inside, q, effort)
+                growth[chosen], error[chosen] = _faster((growth[chosen], error[chosen]), part)
+    return growth, error
+
+
+def _faster(first: Estimate, second: Estimate) -> Estimate:
+    top = np.maximum(first[0], second[0])
+    reach = np.maximum(first[0] + first[1], second[0] + second[1])
+    return top, np.subtract(reach, top, out=np.zeros(len(top)), where=top > -np.inf)
+
+
+def _irreducible(cells: Cells, support: Array, q: float, effort: Effort) -> Estimate:
+    size, exact = cells.matrices.shape[-1], np.zeros(len(cells))
+    if (support.sum(axis=1) == 1).all():
+        return _one_path(cells, support, q), exact
+    if size == 1:
+        return _scalar(cells, np.abs(cells.matrices[..., 0, 0]), q), exact
+    if size == 2:
+        return _planar(cells, q, effort)
+    blocks = [members for members, _ in communicating_classes(cells.matrices.any(axis=(0, 1)))]
+    if len(blocks) > 1:  # a triangular system grows as its fastest block
+        parts = (replace(cells, matrices=cells.matrices[..., b, :][..., b]) for b in blocks)
+        return reduce(_faster, (_irreducible(part, support, q, effort) for part in parts))
+    if q == 0:
+        return _sampled(cells, effort.steps)
+    low, high = np.transpose(
+        [first_moment_bounds(*cells.at(c), effort.words) for c in range(len(cells))]
+    )
+    return (low + high) / 2, np.subtract(high, low, out=exact, where=high > low) / 2
+
+
+def _one_path(cells: Cells, support: Array, q: float) -> Array:
+    """Regimes that follow one another in a fixed cycle, perhaps with a chance of leaving it."""
+    following, order = support.argmax(axis=1), [0]
+    while len(order) < len(support):
+        order.append(following[order[-1]])
+    growth = pattern_growth(cells.matrices, np.array(order))[cells.matrix_of]
+    if q == 0:
+        return growth
+    return growth + np.log(cells.chains.sum(axis=2)).mean(axis=1)[cells.chain_of] / q
+
+
+def _scalar(cells: Cells, moduli: Array, q: float) -> Array:
+    with np.errstate(divide="ignore"):
+        if q == 0:
+            shares = stationary(cells.chains)[cells.chain_of]
+            return (shares * np.log(moduli)[cells.matrix_of]).sum(axis=1)
+        powers = replace(cells, matrices=(moduli**q)[..., None, None])
+        return np.log(first_moment_radius(powers)) / q
+
+
+def _shared_root(matrices: Array) -> tuple[Array, Array]:
+    """Whether each stack of 2×2 matrices has a common eigenvector, and the roots along it."""
+    a, b, c, d = matrices.reshape(len(matrices), -1, 4).transpose(2, 0, 1)
+    guide = np.argmax(np.abs(a - d) + np.abs(b) + np.abs(c), axis=1)[:, None]
+    half, upper, lower = (np.take_along_axis(v, guide, 1) for v in ((a - d) / 2, b, c))
+    found, roots = np.zeros(len(matrices), bool), np.zeros(a.shape, complex)
+    gap = np.sqrt(half**2 + upper * lower + 0j)
+    for side in (gap, -gap):
+        use_row = np.abs(side - half) >= np.abs(side + half)
+        x, y = np.where(use_row, upper, side + half), np.where(use_row, side - half, lower)
+        x = np.where((x == 0) & (y == 0), upper != 0, x)
+        y = np.where((x == 0) & (y == 0), 1, y)
+        terms = (a - d) * x * y, b * y * y, -c * x * x
+        fits = (np.abs(sum(terms)) <= 1e-14 * sum(map(np.abs, terms))).all(axis=1)
+        along = ((a * x + b * y) * x.conj() + (c * x + d * y) * y.conj()) / (
+            abs(x) ** 2 + abs(y) ** 2
+        )
+        found, roots = found | fits, np.where(fits[:, None], along, roots)
+    return found, np.stack([np.abs(roots), np.abs(a + d - roots)])
+
+
+def _planar(cells: Cells, q: float, effort: Effort) -> Estimate:
+    growth, error = np.empty(len(cells)), np.zeros(len(cells))
+    # Triangular systems have a closed form, and a grid of directions converges slowest on them.
+    triangular, diagonals = _shared_root(cells.matrices)
+    easy = triangular[cells.matrix_of]
+    if easy.any():
+        part = replace(cells, matrix_of=cells.matrix_of[easy], chain_of=cells.chain_of[easy])
+        growth[easy] = np.maximum(*(_scalar(part, moduli, q) for moduli in diagonals))
+    todo = np.flatnonzero(~easy)
+    growth[todo], error[todo] = _transfer(cells.take(todo), q, effort.tolerance, effort.directions)
+    hard = todo[~(error[todo] < 2 * RESCUE_ABOVE)][: effort.rescues]
+    if effort.directions < POINT.directions:
+        growth[hard], error[hard] = _transfer(cells.take(hard), q, RESCUE_ABOVE, POINT.directions)
+    hard = hard[~(error[hard] < 2 * RESCUE_ABOVE)]
+    if q == 0 and hard.size:
+        sampled, sampled_error = _sampled(cells.take(hard), 2 * POINT.steps)
+        better = ~(sampled_error > 2 * error[hard])
+        growth[hard[better]], error[hard[better]] = sampled[better], sampled_error[better]
+    return growth, error
+
+
+def _transfer(cells: Cells, q: float, tolerance: float, directions: int) -> Estimate:
+    growth, error = np.empty(len(cells)), np.empty(len(cells))
+    if not len(cells):
+        return growth, error
+    # A row vector times K_{s_1} ⋯ K_{s_t} meets the transposes in time order.
+    matrices = cells.matrices.swapaxes(2, 3).copy()
+    balance_frames(matrices)
+    scale = np.abs(matrices).max(axis=(1, 2, 3))
+    matrices /= scale[:, None, None, None]
+    order = np.argsort(cells.matrix_of, kind="stable")
+    matrix_of, chain_of = cells.matrix_of[order], cells.chain_of[order]
+    # A tile whose cells share their matrices is several times cheaper, so keep such runs apart.
+    place = np.arange(len(cells))
+    if len(cells) >= WIDTH / 3 * len(matrices):
+        place -= np.searchsorted(matrix_of, matrix_of)
+    tiles = np.append(np.flatnonzero(place % WIDTH == 0), len(cells))
+
+    def work(start: int, stop: int) -> None:
+        transfer_growth(
+            matrices,
+            cells.chains,
+            matrix_of,
+            chain_of,
+            tiles[start : stop + 1],
+            float(q),
+            tolerance,
+            directions,
+            growth,
+            error,
+        )
+
+    in_parallel(work, len(tiles) - 1, 60)
+    growth[order] = growth + np.log(scale)[matrix_of]
+    error[order] = 2 * error + 2e-6 / (q or 1)  # the last term is float32's rounding
+    return growth, error
+
+
+def _sampled(cells: Cells, steps: int) -> Estimate:
+    results = np.empty((2, len(cells), 1))
+
+    def work(start: int, stop: int) -> None:
+        for cell in range(start, stop):
+            matrices, chain = cells.at(cell)
+            results[:, cell] = sampled_exponents(matrices.swapaxes(1, 2), chain, 1, steps)
+
+    in_parallel(work, len(cells), steps / 40)
+    return results[0, :, 0], results[1, :, 0]
+
+
+def mean_square_growth(cells: Cells) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.log(second_moment_radius(cells)) / 2

@@ -1,0 +1,192 @@
+"""x_t = A_s E_t x_{t+1} + B_s x_{t-1} + C_s e_t under switching, classified as in Cho (2021).
+
+A solution x_t = Ω_s x_{t-1} + … has Ω_i = (I - A_i Σ_j p_ij Ω_j)⁻¹ B_i, and F_i is that inverse times
+A_i. With r_Ω and r_F their second-moment radii, r_Ω·r_F < 1 marks the most stable solution of all.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers import checks
+from solvers.constant.linear_model import solve_constant
+from solvers.errors import ModelError
+from solvers.kernels.riccati import solve_riccati
+from solvers.kernels.threads import in_parallel
+from solvers.switching.cells import Cells
+from solvers.switching.radii import pattern_growth, second_moment_radius
+from solvers.verdict import UNIT_TOLERANCE, VERDICTS, Array, Verdict, classify
+
+# (size of the starting guess, plain iterations before Newton's method)
+STARTS = ((0.0, 200), (0.3, 400), (-0.3, 400), (1.0, 0), (-1.0, 0), (3.0, 0), (0.1, 3000))
+
+
+@dataclass(frozen=True)
+class SwitchingSolution:
+    """x_t = dynamics[s] x_{t-1} + impact[s] e_t. Both are None unless a stable solution was found."""
+
+    verdict: Verdict
+    reason: str
+    dynamics: Array | None
+    impact: Array | None
+    solution_radius: float
+    sunspot_radius: float
+
+
+@dataclass(frozen=True)
+class Solved:
+    """In each cell: Ω's columns for the lagged variables, and ½ log of r_Ω and r_F (NaN if none)."""
+
+    omega: Array
+    solution_growth: Array
+    sunspot_growth: Array
+
+    def margins(self) -> tuple[Array, Array]:
+        """The margins for uniqueness and existence; NaN where a stabler solution might be missed."""
+        stable = self.solution_growth <= UNIT_TOLERANCE
+        known = stable | _least(self.solution_growth, self.sunspot_growth)
+        return np.where(known, -self.sunspot_growth, np.nan), np.where(
+            known, -self.solution_growth, np.nan
+        )
+
+
+def _least(solution_growth: Array, sunspot_growth: Array) -> Array:
+    return solution_growth < -sunspot_growth
+
+
+def _growth(matrices: Array, chains: Array, periodic: bool) -> Array:
+    if matrices.shape[-1] == 0:
+        return np.full(len(matrices), -np.inf)
+    if periodic:
+        return pattern_growth(matrices, np.arange(matrices.shape[1]))
+    index = np.arange(len(matrices))
+    with np.errstate(divide="ignore"):
+        return np.log(second_moment_radius(Cells(matrices, chains, index, index))) / 2
+
+
+def solve_cells(systems: Array, chains: Array, periodic: bool = False) -> Solved:
+    """Solve systems[c, i] = [current | lead | lag] from one start after another.
+
+    The lagged variables come first and lag has only their columns. Starting from Ω = 0 alone can
+    stick at a solution in which inflation ignores debt, however explosive debt is.
+    """
+    count, regimes, size, width = systems.shape
+    lagged = width - 2 * size
+    leading = np.flatnonzero(systems[..., size : 2 * size].any(axis=(0, 1, 2)))
+    best = Solved(
+        np.full((count, regimes, size, lagged), np.nan),
+        np.full(count, np.nan),
+        np.full(count, np.nan),
+    )
+    generator = np.random.default_rng(0)
+    todo = np.flatnonzero(np.isfinite(systems).all(axis=(1, 2, 3)))
+    for scale, iterations in STARTS[: 1 if lagged == 0 else None]:
+        guess = scale * generator.uniform(0.2, 1, (regimes, size, lagged))
+        omega, forward, found = _attempt(systems[todo], chains[todo], guess, iterations)
+        cells, omega, forward = todo[found], omega[found], forward[found]
+        solution = _growth(omega[:, :, :lagged].swapaxes(2, 3), chains[cells], periodic)
+        sunspot = _growth(forward[:, :, leading][..., leading], chains[cells], periodic)
+        better = ~(solution >= best.solution_growth[cells] - 1e-9)
+        cells = cells[better]
+        best.omega[cells] = omega[better]
+        best.solution_growth[cells], best.sunspot_growth[cells] = solution[better], sunspot[better]
+        settled = _least(best.solution_growth[todo], best.sunspot_growth[todo])
+        if (
+            iterations and scale < 0
+        ):  # a stable solution with a stable sunspot already proves indeterminacy
+            settled |= best.solution_growth[todo] <= UNIT_TOLERANCE
+        todo = todo[~settled]
+        if not todo.size:
+            break
+    return best
+
+
+def _attempt(
+    systems: Array, chains: Array, guess: Array, iterations: int
+) -> tuple[Array, Array, Array]:
+    count, regimes, size = systems.shape[:3]
+    systems, chains = np.ascontiguousarray(systems), np.ascontiguousarray(chains)
+    omega = np.repeat(guess[None], count, axis=0)
+    forward, found = np.empty((count, regimes, size, size)), np.empty(count, bool)
+
+    def work(start: int, stop: int) -> None:
+        part = slice(start, stop)
+        solve_riccati(
+            systems[part], chains[part], iterations, omega[part], forward[part], found[part]
+        )
+
+    in_parallel(work, count, regimes * size**3 / 10)
+    return omega, forward, found
+
+
+def _packed(lead: Array, current: Array, lag: Array) -> tuple[Array, tuple[slice, Array, Array]]:
+    """One cell for the kernel, and the index that places its Ω in a full matrix."""
+    has_lag = lag.any(axis=(0, 1))
+    order = np.argsort(~has_lag, kind="stable")
+    packed = np.concatenate([current[..., order], lead[..., order], lag[..., has_lag]], axis=2)
+    return np.array([packed]), (slice(None), order[:, None], np.flatnonzero(has_lag))
+
+
+def extend_solution(
+    lead: Array, current: Array, lag: Array, transition: Array, partial: Array
+) -> Array:
+    """Complete an Ω that is right for the variables that decide the others. NaN if that fails."""
+    packed, place = _packed(lead, current, lag)
+    omega, _, found = _attempt(packed, np.array([transition]), partial[place], 200)
+    full = np.zeros(current.shape)
+    full[place] = omega[0]
+    return full if found[0] else full * np.nan
+
+
+def explain_radii(verdict: Verdict, solution_radius: float, sunspot_radius: float) -> str:
+    if np.isnan(solution_radius):
+        return "No real solution of the form x_t = Ω_s x_{t-1} was found from any starting point."
+    radii = f"(solution radius {solution_radius:.4g}, sunspot radius {sunspot_radius:.4g})"
+    return {
+        Verdict.determinate: f"One solution is stable and every sunspot explodes {radii}.",
+        Verdict.indeterminate: f"A solution is stable, and so are sunspots added to it {radii}.",
+        Verdict.no_stable_solution: f"Even the most stable solution explodes {radii}.",
+        Verdict.undecided: f"The best solution found explodes, but a stabler one cannot be ruled out {radii}.",
+    }[verdict]
+
+
+def solve_switching(
+    lead: ArrayLike, lag: ArrayLike, transition: ArrayLike, shocks: ArrayLike | None = None
+) -> SwitchingSolution:
+    """Solve x_t = lead[s] E_t x_{t+1} + lag[s] x_{t-1} + shocks[s] e_t in mean square.
+
+    The shocks are serially uncorrelated; by default there is one for each equation.
+    """
+    leads, lags = checks.matrix_stack(lead, "lead"), checks.matrix_stack(lag, "lag")
+    if leads.shape != lags.shape:
+        raise ModelError(
+            f"lead has shape {leads.shape} but lag has {lags.shape}; they must match.", "lag"
+        )
+    chain = checks.transition_matrix(transition, len(leads))
+    identity = np.broadcast_to(np.eye(leads.shape[1]), leads.shape)
+    loadings = identity if shocks is None else checks.finite_array(shocks, "shocks")
+    if loadings.ndim != 3 or loadings.shape[:2] != leads.shape[:2]:
+        raise ModelError(
+            f"shocks has shape {loadings.shape}; give one matrix of {leads.shape[1]} rows for each regime.",
+            "shocks",
+        )
+    packed, place = _packed(-leads, identity, -lags)
+    solved, omega = solve_cells(packed, np.array([chain])), np.zeros(leads.shape)
+    omega[place] = solved.omega[0]
+    margin, existence = solved.margins()
+    verdict = VERDICTS[classify(margin, 0, existence)[0]]
+    radii = (
+        float(np.exp(2 * solved.solution_growth[0])),
+        float(np.exp(2 * solved.sunspot_growth[0])),
+    )
+    reason = explain_radii(verdict, *radii)
+    if not solved.solution_growth[0] <= UNIT_TOLERANCE:
+        if (leads == leads[0]).all() and (lags == lags[0]).all():
+            # Nothing switches, and QZ also decides the cases that have no real Ω.
+            constant = solve_constant(-leads[0], identity[0], -lags[0], loadings[0])
+            if constant.verdict != Verdict.determinate:
+                verdict, reason = constant.verdict, constant.reason
+        return SwitchingSolution(verdict, reason, None, None, *radii)
+    impact = np.linalg.solve(identity - leads @ np.tensordot(chain, omega, 1), loadings)
+    return SwitchingSolution(verdict, reason, omega, impact, *radii)

@@ -1,0 +1,70 @@
+"""All Lyapunov exponents of x_{t+1} = A_{s_t} x_t under a Markov chain."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers import checks
+from solvers.errors import ModelError
+from solvers.switching.cells import Cells
+from solvers.switching.chains import closed_classes, communicating_classes, stationary
+from solvers.switching.growth import POINT, moment_growth
+from solvers.switching.periodic import floquet
+from solvers.switching.sampling import sampled_exponents
+from solvers.verdict import Array
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Exponents in descending order, each within ± its error."""
+
+    exponents: Array
+    error: Array
+
+
+def _descending(exponents: Array, errors: Array) -> Spectrum:
+    order = np.argsort(-exponents)
+    return Spectrum(exponents[order], errors[order])
+
+
+def _irreducible_spectrum(matrices: Array, chain: Array, seed: int) -> Spectrum:
+    size = matrices.shape[1]
+    if (np.count_nonzero(chain, axis=1) == 1).all() or (matrices == matrices[0]).all():
+        order = [0]
+        while len(order) < len(chain):
+            order.append(int(chain[order[-1]].argmax()))
+        return Spectrum(floquet(matrices[order]).exponents, np.zeros(size))
+    # Rounding in QR would couple the blocks of a triangular system, which biases it.
+    blocks = [members for members, _ in communicating_classes(matrices.any(axis=0))]
+    if len(blocks) > 1:
+        parts = [_irreducible_spectrum(matrices[:, b][:, :, b], chain, seed) for b in blocks]
+        return _descending(np.hstack([p.exponents for p in parts]), np.hstack([p.error for p in parts]))
+    volume = stationary(chain) @ np.linalg.slogdet(matrices)[1]
+    if size == 1:
+        return Spectrum(np.array([volume]), np.zeros(1))
+    if size == 2 and np.isfinite(volume):
+        (top,), (error,) = moment_growth(Cells.single(matrices.swapaxes(1, 2), chain), 0, POINT)
+        top = max(top, volume / 2)
+        return Spectrum(np.array([top, volume - top]), np.full(2, error))
+    steps = int(np.clip(POINT.steps * (6 / size) ** 3, 4200, POINT.steps))
+    return _descending(*sampled_exponents(matrices, chain, size, steps, seed))
+
+
+def lyapunov_spectrum(matrices: ArrayLike, transition: ArrayLike, seed: int = 0) -> Spectrum:
+    """λ_j = lim (1/t) log σ_j(A_{s_t} ⋯ A_{s_1}).
+
+    Invertible 2×2 systems use the transfer operator; others use QR along a seeded path.
+    """
+    stack = checks.matrix_stack(matrices)
+    chain = checks.transition_matrix(transition, len(stack))
+    classes = closed_classes(chain)
+    first, *others = (_irreducible_spectrum(stack[c], chain[np.ix_(c, c)], seed) for c in classes)
+    if any(not np.allclose(first.exponents, other.exponents, 0, 1e-12) for other in others):
+        groups = " and ".join(str(members.tolist()) for members in classes)
+        raise ModelError(
+            f"The chain never moves between regimes {groups} (counted from 0), so the exponents "
+            "depend on where it starts. Pass one group alone, or let the chain connect them.",
+            "transition",
+        )
+    return first
