@@ -77,19 +77,26 @@ def numpy_cell(system, transition):
             break
     radii = []
     for matrices in (omega.swapaxes(1, 2), np.linalg.solve(today, system.lead)):
-        blocks = [[p * np.kron(m, m) for p in row] for m, row in zip(matrices, transition, strict=True)]
+        blocks = [
+            [p * np.kron(m, m) for p in row] for m, row in zip(matrices, transition, strict=True)
+        ]
         radii.append(np.abs(np.linalg.eigvals(np.block(blocks))).max())
     return radii
 
 
 def with_lags():
-    for name, axes in (("interest_smoothing", ("phi_1", "phi_2")), ("monetary_fiscal", ("alpha_2", "theta_2"))):
+    for name, axes in (
+        ("interest_smoothing", ("phi_1", "phi_2")),
+        ("monetary_fiscal", ("alpha_2", "theta_2")),
+    ):
         model = load_model(name)
         x, y = ((axis, np.linspace(*model.range_of(axis), 101)) for axis in axes)
         transition = model.transition()
         systems = [model.compiled.system({x[0]: a, y[0]: b}) for a in x[1] for b in y[1]]
         baseline = best_of(1, lambda s=systems, p=transition: [numpy_cell(cell, p) for cell in s])
-        speed_up(f"{name}, 101×101", best_of(5, lambda m=model, x=x, y=y: m.sweep(x, y)), baseline, 20)
+        speed_up(
+            f"{name}, 101×101", best_of(5, lambda m=model, x=x, y=y: m.sweep(x, y)), baseline, 20
+        )
 
 
 def large_system():
@@ -99,7 +106,10 @@ def large_system():
     pi = generator.normal(size=(400, int((np.abs(top) > np.abs(bottom)).sum())))
     arguments = g0, g1, generator.normal(size=400), generator.normal(size=(400, 10)), pi
     assert gensys(*arguments).verdict == "determinate"
-    ours, bare = best_of(3, lambda: gensys(*arguments)), best_of(3, lambda: ordqz(g1, g0, sort="iuc"))
+    ours, bare = (
+        best_of(3, lambda: gensys(*arguments)),
+        best_of(3, lambda: ordqz(g1, g0, sort="iuc")),
+    )
     figure = f"{ours:.2f} s against {bare:.2f} s, {ours / bare:.2f}× the bare ordered QZ"
     report("gensys, 400 variables", figure, "at most 3×", ours <= 3 * bare)
 

@@ -44,7 +44,7 @@ CACHE_FOLDER = _cache_folder()
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """A step of an inner loop, compiled into each kernel that calls it."""
+    """A step of an inner loop, compiled into its callers and spared numba's reference counts."""
     return numba.njit(error_model="numpy", forceinline=True, _nrt=False)(function)
 
 

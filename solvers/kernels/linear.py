@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from solvers.kernels.jit import kernel
+from solvers.kernels.jit import inlined, kernel
 from solvers.verdict import Array
 
 
-@kernel
+@inlined
 def eliminate(rows: Array, count: int) -> float:
     """Clear the first `count` columns below the diagonal, with row pivoting.
 
@@ -35,7 +35,7 @@ def eliminate(rows: Array, count: int) -> float:
     return weakest
 
 
-@kernel
+@inlined
 def solve_in_place(rows: Array) -> float:
     """For rows = [M | B] with M square, leave M⁻¹B in place of B. Returns the smallest pivot."""
     size, width = rows.shape

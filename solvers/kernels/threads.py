@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 
 CORES = min(
     8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -16,10 +17,19 @@ def in_parallel(work: Callable[[int, int], None], count: int, microseconds_each:
     Threads live for one call, because a pool that has been used does not survive a fork. Cells
     are independent, so the split never changes a result.
     """
-    pieces = min(count, 8 * CORES, int(count * microseconds_each / WORTH_A_THREAD))
+    pieces = min(count, 16 * CORES, int(count * microseconds_each / WORTH_A_THREAD))
     if CORES == 1 or pieces < 2:
         work(0, count)
         return
     edges = [count * piece // pieces for piece in range(pieces + 1)]
-    with ThreadPoolExecutor(CORES) as pool:
-        list(pool.map(work, edges[:-1], edges[1:]))
+    ranges = iter(list(pairwise(edges)))
+
+    def share() -> None:
+        for start, stop in ranges:
+            work(start, stop)
+
+    with ThreadPoolExecutor(CORES - 1) as pool:
+        helpers = [pool.submit(share) for _ in range(min(CORES, pieces) - 1)]
+        share()
+        for helper in helpers:
+            helper.result()

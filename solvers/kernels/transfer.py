@@ -35,13 +35,12 @@ from solvers.kernels.lanes import (
 from solvers.verdict import Array
 
 COARSEST = 32
-FEWEST = 256  # coarser grids can all miss a narrow dip, and so agree on a wrong value
 PAD = 4  # rows repeated at the end, so that interpolation never wraps
 LOG_2 = np.log(2.0)
 MOST_SWEEPS = 1500
 
 
-@kernel
+@inlined
 def _log(value: Any) -> Any:
     power = exponent(value * np.sqrt(2.0))
     mantissa = value * power_of_two(0.0 - power)
@@ -50,7 +49,7 @@ def _log(value: Any) -> Any:
     return power * LOG_2 + z * (2.0 + square * (2 / 3 + square * (2 / 5 + square * (2 / 7))))
 
 
-@kernel
+@inlined
 def _exp(value: Any) -> Any:
     value = smaller(larger(value, -30.0), 30.0)
     power = floor(value * (1 / LOG_2) + 0.5)
@@ -67,7 +66,7 @@ def _rows(count: int) -> Array:
     return raw[skip : skip + count * WIDTH].reshape(count, WIDTH)
 
 
-@kernel
+@inlined
 def _tabulate(entries: Array, regimes: int, size: int, q: float, table: Any) -> None:
     """Where each direction goes, as a fractional row of `future`, and what it gains on the way.
 
@@ -100,7 +99,7 @@ def _tabulate(entries: Array, regimes: int, size: int, q: float, table: Any) -> 
             weights[k, 3] = 0.0 if q > 0 else greatest(gain)
 
 
-@kernel
+@inlined
 def _spline(first: Any, second: Any, third: Any, x: Any) -> Any:
     rise = second - first
     return first + rise * 0.5 + x * (rise + x * 0.5 * (third - second - rise))
@@ -114,7 +113,9 @@ def _value(k: int, q: float, alike: bool, table: Any, future: Array) -> Any:
     row = rows[at]
     if alike:
         value = load(future, row) * weights[at, 0] + weights[at, 3]
-        return value + load(future, row + 1) * weights[at, 1] + load(future, row + 2) * weights[at, 2]
+        return (
+            value + load(future, row + 1) * weights[at, 1] + load(future, row + 2) * weights[at, 2]
+        )
     place = load(places, k)
     if row >= 0:
         near = smaller(place, 1.0)
@@ -129,7 +130,7 @@ def _value(k: int, q: float, alike: bool, table: Any, future: Array) -> Any:
     return load(gains, k) * ahead if q > 0 else load(gains, k) + ahead
 
 
-@kernel
+@inlined
 def _aggregate(q: float, chain: Array, rates: Any, means: Any, fix: Array) -> Any:
     """Solve a two-regime chain exactly for the means, so that persistence costs no extra sweeps.
 
@@ -153,8 +154,18 @@ def _aggregate(q: float, chain: Array, rates: Any, means: Any, fix: Array) -> An
     return _log(d + above_d) * (1 / q)
 
 
-@kernel
-def _sweep_pair(size: int, q: float, pace: float, alike: bool, chain: Array, table: Any, work: Any, future: Array, fresh: Array) -> tuple[Any, Any]:
+@inlined
+def _sweep_pair(
+    size: int,
+    q: float,
+    pace: float,
+    alike: bool,
+    chain: Array,
+    table: Any,
+    work: Any,
+    future: Array,
+    fresh: Array,
+) -> tuple[Any, Any]:
     """One sweep of two regimes, from `future` into `fresh`. Returns λ and the residual.
 
     Memory is the limit, so this reads each row once, and uses the last sweep's aggregation.
@@ -168,7 +179,10 @@ def _sweep_pair(size: int, q: float, pace: float, alike: bool, chain: Array, tab
         shift_0 = shift_1 = zero
     sum_0 = sum_1 = change_0 = change_1 = zero
     for k in range(size):
-        value_0, value_1 = _value(k, q, alike, table, future), _value(size + k, q, alike, table, future)
+        value_0, value_1 = (
+            _value(k, q, alike, table, future),
+            _value(size + k, q, alike, table, future),
+        )
         old_0, old_1 = load(future, k), load(future, size + PAD + k)
         gap_0 = shift_0 - old_0 + p00 * value_0 + p01 * value_1
         gap_1 = shift_1 - old_1 + p10 * value_0 + p11 * value_1
@@ -192,8 +206,18 @@ def _sweep_pair(size: int, q: float, pace: float, alike: bool, chain: Array, tab
     return _aggregate(q, chain, rates, means, fix), larger(change_0, change_1) * (1 / size)
 
 
-@kernel
-def _sweep_any(size: int, q: float, pace: float, alike: bool, chain: Array, table: Any, work: Any, future: Array, fresh: Array) -> tuple[Any, Any]:
+@inlined
+def _sweep_any(
+    size: int,
+    q: float,
+    pace: float,
+    alike: bool,
+    chain: Array,
+    table: Any,
+    work: Any,
+    future: Array,
+    fresh: Array,
+) -> tuple[Any, Any]:
     """The same for any number of regimes, without aggregation."""
     level, _, values = work
     regimes, average, residual = len(level), spread(0.0), spread(0.0)
@@ -216,7 +240,7 @@ def _sweep_any(size: int, q: float, pace: float, alike: bool, chain: Array, tabl
     return _log(average) * (1 / q) if q > 0 else average, residual
 
 
-@kernel
+@inlined
 def _refine(regimes: int, size: int, future: Array) -> None:
     """Interpolate in place from size/2 directions to `size`."""
     half = size // 2
@@ -227,30 +251,44 @@ def _refine(regimes: int, size: int, future: Array) -> None:
             store(future, i * (size + PAD) + k, low + (high - low) * (0.25 + 0.5 * (k % 2)))
 
 
-@kernel
-def _settle(size: int, q: float, goal: float, alike: bool, chain: Array, table: Any, work: Any, future: Array, fresh: Array) -> tuple[Any, Any, Array, Array]:
-    """Sweep one grid until it stops moving. Returns λ, the residual and the two buffers."""
+@inlined
+def _settle(
+    size: int,
+    q: float,
+    goal: float,
+    alike: bool,
+    chain: Array,
+    table: Any,
+    work: Any,
+    future: Array,
+    fresh: Array,
+) -> tuple[Any, Any, bool]:
+    """Sweep one grid until it stops moving. Returns λ, the residual, and whether it ended in `fresh`."""
     level = work[0]
     for i in range(len(level)):
         total = spread(0.0)
         for k in range(size):
             total = total + load(future, i * (size + PAD) + k)
         store(level, i, total * (1 / size))
-    estimate, residual = spread(0.0), spread(0.0)
+    estimate, residual, swapped = spread(0.0), spread(0.0), False
     for sweep in range(MOST_SWEEPS):
         # A half step now and then stops rotations and alternating chains from oscillating.
-        pace = 0.5 if sweep % 4 == 3 else 1.0
-        if len(level) == 2:
-            estimate, residual = _sweep_pair(size, q, pace, alike, chain, table, work, future, fresh)
+        pace = 0.5 if sweep % 4 == 3 and sweep > 8 else 1.0
+        if len(level) == 2 and alike:  # spelled out, so that the common case gets its own loop
+            estimate, residual = _sweep_pair(size, q, pace, True, chain, table, work, future, fresh)
+        elif len(level) == 2:
+            estimate, residual = _sweep_pair(
+                size, q, pace, alike, chain, table, work, future, fresh
+            )
         else:
             estimate, residual = _sweep_any(size, q, pace, alike, chain, table, work, future, fresh)
-        future, fresh = fresh, future
+        future, fresh, swapped = fresh, future, not swapped
         for start in range(0, len(level) * (size + PAD), size + PAD):
             for k in range(start, start + PAD):
                 store(future, size + k, load(future, k))
         if sweep > 0 and greatest(residual) < goal:
             break
-    return estimate, residual, future, fresh
+    return estimate, residual, swapped
 
 
 @kernel
@@ -304,7 +342,12 @@ def transfer_growth(
             if not tabulated & size:
                 _tabulate(entries, regimes, size, q, table)
                 tabulated |= size
-            estimate, residual, future, fresh = _settle(size, q, tolerance / 4, alike, chain, table, work, future, fresh)
+            goal = tolerance * (4 if size == COARSEST else 0.25)  # the first grid is only a start
+            estimate, residual, swapped = _settle(
+                size, q, goal, alike, chain, table, work, future, fresh
+            )
+            if swapped:
+                future, fresh = fresh, future
             # Steps between grids shrink about geometrically; `tail` sums those still to come.
             step = estimate - coarser
             ratio = smaller(larger(step / earlier_step, 0.25), 0.7)
@@ -312,7 +355,8 @@ def transfer_growth(
             # Two grids can agree by chance, so the step before counts too.
             recent = larger(absolute(step), recent * (0.5 if size > 4 * COARSEST else 0.0))
             bound = larger(absolute(tail), recent) + residual
-            if size >= finest or (size >= FEWEST and greatest(bound) < tolerance):
+            # Coarser grids can all miss a narrow dip, and so agree on a wrong value.
+            if size >= finest or (size >= 8 * COARSEST and greatest(bound) < tolerance):
                 store(result, 0, estimate + step * smaller(ratio / (1.0 - ratio), 1.0))
                 store(result, 1, bound)
                 break

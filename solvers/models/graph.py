@@ -49,6 +49,9 @@ class Graph:
         self.number(0.0)
         self.number(1.0)
 
+    def __len__(self) -> int:
+        return len(self._steps)
+
     def _intern(self, identity: object, step: tuple[Op, Node, Node]) -> Node:
         if identity not in self._index:
             if len(self._steps) >= limits.TERMS:

@@ -19,7 +19,7 @@ from solvers.models.timing import timing_hints
 from solvers.switching.chains import cycle, regime_path
 from solvers.switching.criteria import judge
 from solvers.switching.lagged import explain_radii, solve_cells
-from solvers.switching.moments import follow
+from solvers.switching.moments import follow, regime_moments
 from solvers.verdict import UNIT_TOLERANCE, VERDICTS, Array, Verdict
 
 Paths = dict[str, Array]
@@ -219,6 +219,14 @@ class Solution:
         )
         path = follow([dynamics[state] for state in states[1:]], pushes[1:], pushes[0])
         return self._states[states[: len(path)]] + 1, self._named(path)
+
+    def moments(self) -> tuple[Array, Array] | None:
+        """E[x_t x_tᵀ | s] and E[x_{t+1} x_tᵀ | s] for each regime or phase, or None if there are none."""
+        dynamics, impact = self._law
+        steps = np.broadcast_to(dynamics, (len(dynamics), *dynamics.shape))
+        return regime_moments(
+            steps, impact @ self.covariance @ impact.swapaxes(1, 2), self.transition
+        )
 
     def announced_spell(
         self, shock: str, length: int, periods: int = 20, regime: int = 2, after: int = 1

@@ -2,6 +2,7 @@
 
 from solvers.switching.chains import deterministic_maps, regime_path, summarise_chain
 from solvers.switching.curve import first_persistence, sunspot_curve
+from solvers.switching.examples import planar_example
 from solvers.switching.moments import follow, mean_square_radius, second_moments
 from solvers.switching.sampling import running_exponents
 from solvers.switching.singular import drazin_inverse, reduce_singular
@@ -18,6 +19,7 @@ __all__ = [
     "mean_square_radius",
     "most_stable_sunspot",
     "oseledets_spaces",
+    "planar_example",
     "reduce_singular",
     "regime_path",
     "running_exponents",

@@ -9,7 +9,7 @@ from solvers import checks
 from solvers.errors import ModelError
 from solvers.switching.cells import Cells
 from solvers.switching.chains import closed_classes, communicating_classes, stationary
-from solvers.switching.growth import POINT, moment_growth
+from solvers.switching.growth import POINT, Effort, moment_growth
 from solvers.switching.periodic import floquet
 from solvers.switching.sampling import sampled_exponents
 from solvers.verdict import Array
@@ -28,7 +28,7 @@ def _descending(exponents: Array, errors: Array) -> Spectrum:
     return Spectrum(exponents[order], errors[order])
 
 
-def _irreducible_spectrum(matrices: Array, chain: Array, seed: int) -> Spectrum:
+def _irreducible_spectrum(matrices: Array, chain: Array, effort: Effort, seed: int) -> Spectrum:
     size = matrices.shape[1]
     if (np.count_nonzero(chain, axis=1) == 1).all() or (matrices == matrices[0]).all():
         order = [0]
@@ -38,16 +38,20 @@ def _irreducible_spectrum(matrices: Array, chain: Array, seed: int) -> Spectrum:
     # Rounding in QR would couple the blocks of a triangular system, which biases it.
     blocks = [members for members, _ in communicating_classes(matrices.any(axis=0))]
     if len(blocks) > 1:
-        parts = [_irreducible_spectrum(matrices[:, b][:, :, b], chain, seed) for b in blocks]
-        return _descending(np.hstack([p.exponents for p in parts]), np.hstack([p.error for p in parts]))
+        parts = [
+            _irreducible_spectrum(matrices[:, b][:, :, b], chain, effort, seed) for b in blocks
+        ]
+        return _descending(
+            np.hstack([p.exponents for p in parts]), np.hstack([p.error for p in parts])
+        )
     volume = stationary(chain) @ np.linalg.slogdet(matrices)[1]
     if size == 1:
         return Spectrum(np.array([volume]), np.zeros(1))
     if size == 2 and np.isfinite(volume):
-        (top,), (error,) = moment_growth(Cells.single(matrices.swapaxes(1, 2), chain), 0, POINT)
+        (top,), (error,) = moment_growth(Cells.single(matrices.swapaxes(1, 2), chain), 0, effort)
         top = max(top, volume / 2)
         return Spectrum(np.array([top, volume - top]), np.full(2, error))
-    steps = int(np.clip(POINT.steps * (6 / size) ** 3, 4200, POINT.steps))
+    steps = int(np.clip(effort.steps * (6 / size) ** 3, 4200, effort.steps))
     return _descending(*sampled_exponents(matrices, chain, size, steps, seed))
 
 
@@ -57,9 +61,14 @@ def lyapunov_spectrum(matrices: ArrayLike, transition: ArrayLike, seed: int = 0)
     Invertible 2×2 systems use the transfer operator; others use QR along a seeded path.
     """
     stack = checks.matrix_stack(matrices)
-    chain = checks.transition_matrix(transition, len(stack))
+    return checked_spectrum(stack, checks.transition_matrix(transition, len(stack)), POINT, seed)
+
+
+def checked_spectrum(stack: Array, chain: Array, effort: Effort, seed: int = 0) -> Spectrum:
     classes = closed_classes(chain)
-    first, *others = (_irreducible_spectrum(stack[c], chain[np.ix_(c, c)], seed) for c in classes)
+    first, *others = (
+        _irreducible_spectrum(stack[c], chain[np.ix_(c, c)], effort, seed) for c in classes
+    )
     if any(not np.allclose(first.exponents, other.exponents, 0, 1e-12) for other in others):
         groups = " and ".join(str(members.tolist()) for members in classes)
         raise ModelError(

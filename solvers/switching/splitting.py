@@ -18,9 +18,10 @@ from scipy.sparse.linalg import spsolve
 from solvers import checks
 from solvers.errors import ModelError, counted
 from solvers.switching.chains import closed_classes, regime_path
+from solvers.switching.growth import CAPTION
 from solvers.switching.periodic import fast_spaces, floquet
 from solvers.switching.sampling import generic_basis
-from solvers.switching.spectrum import lyapunov_spectrum
+from solvers.switching.spectrum import checked_spectrum
 from solvers.verdict import UNIT_TOLERANCE, Array, Verdict
 
 
@@ -210,7 +211,7 @@ def oseledets_spaces(
     """
     stack = checks.matrix_stack(matrices)
     chain = checks.transition_matrix(transition, len(stack))
-    spectrum = lyapunov_spectrum(stack, chain)
+    spectrum = checked_spectrum(stack, chain, CAPTION)
     if not np.isfinite(spectrum.exponents).all():
         raise ModelError("A matrix is singular; covariant spaces need invertible ones.", "matrices")
     periods, lead_in = checks.whole(periods, "periods"), checks.whole(lead_in, "lead_in")

@@ -14,11 +14,9 @@ from scipy.linalg import block_diag, lu_factor, lu_solve
 
 from solvers import checks
 from solvers.errors import ModelError
-from solvers.switching.moments import follow
+from solvers.switching.moments import LARGEST, follow, moment_matrix, regime_moments
 from solvers.switching.radii import block_matrix, spectral_radius
 from solvers.verdict import Array
-
-LARGEST = 3000  # rows of the second-moment matrix
 
 
 @dataclass(frozen=True)
@@ -57,24 +55,9 @@ class Sunspot:
         )
         return follow(self.steps[path[:-1], path[1:]], pushes[1:], pushes[0])
 
-    def moments(self, shares: Array) -> tuple[Array, Array] | None:
-        """E[w wᵀ | s = i] and E[w_{t+1} w_tᵀ | s_t = i] for γ ~ (0, I); None if they do not exist."""
-        if self.radius >= 1:
-            return None
-        steps, size = self.steps, len(self.bases[0])
-        flow = _moment_matrix(steps, self.transition)
-        fresh = (shares[:, None, None] * self.projections).ravel()
-        joint = np.linalg.solve(np.eye(len(flow)) - flow, fresh).reshape(-1, size, size)
-        variance = joint / np.where(shares > 0, shares, np.nan)[:, None, None]
-        return variance, np.einsum("ij,ijab->iab", self.transition, steps) @ variance
-
-
-def _moment_matrix(links: Sequence[Sequence[Array]] | Array, transition: Array) -> Array:
-    """M₁ of (18)."""
-    regimes = range(len(transition))
-    return np.block(
-        [[transition[i, j] * np.kron(links[i][j], links[i][j]) for i in regimes] for j in regimes]
-    )
+    def moments(self) -> tuple[Array, Array] | None:
+        """`regime_moments` of w when γ has the identity as its covariance."""
+        return regime_moments(self.steps, self.projections, self.transition)
 
 
 def _bounded(links: Sequence[Sequence[Array]], transition: Array) -> bool | None:
@@ -103,7 +86,7 @@ def _assemble(
             p * after @ link for p, after, link in zip(transition[i], bases, links[i], strict=True)
         )
         residual = max(residual, np.abs(current[i] @ basis - lead[i] @ expected).max(initial=0))
-    radius = spectral_radius(_moment_matrix(links, transition))
+    radius = spectral_radius(moment_matrix(links, transition))
     return Sunspot(
         tuple(bases),
         tuple(map(tuple, links)),
@@ -162,7 +145,7 @@ def least_radius(lead: Array, current: Array, transition: Array) -> Sunspot:
     range of X_i and Φ_ij = V_jᵀ X_j F_iᵀ X_i⁺ V_i / ρ.
     """
     regimes, size = current.shape[:2]
-    if regimes * size**2 > LARGEST:
+    if regimes * size**2 > 3 * LARGEST:
         raise ModelError(
             f"With {size} variables and {regimes} regimes the sunspot is too large to build."
         )

@@ -10,7 +10,6 @@ from solvers.switching import (
     most_stable_sunspot,
     regime_path,
     scalar_sunspot,
-    summarise_chain,
     sunspot_curve,
 )
 from tests.examples import chain, fwz, random_switching, second_moment_radius
@@ -115,7 +114,7 @@ def test_moments_match_a_long_simulation():
     found = scalar_sunspot(*system, [first_persistence(*system, [0.5])[0], 0.5])
     regimes = regime_path(system[1], 100_000, seed=1)
     path = found.simulate(regimes, np.random.default_rng(2).normal(size=(len(regimes), 2)))[:, 1]
-    variance, ahead = found.moments(summarise_chain(system[1]).shares)
+    variance, ahead = found.moments()
     for regime in (0, 1):
         now = np.flatnonzero(regimes[:-1] == regime)
         assert (path[now] ** 2).mean() == pytest.approx(variance[regime, 1, 1], rel=0.1)

@@ -1,0 +1,131 @@
+"""Builds the Dash app. Exposes `server`, for a WSGI server, and `main`, the `saddlepath` command."""
+
+import argparse
+import os
+import re
+import sys
+from functools import cache
+from pathlib import Path
+
+from flask import Flask
+from threadpoolctl import threadpool_limits
+
+from callbacks.web.serving import serve
+from solvers import ModelError
+from solvers.commands import add_commands
+from solvers.warm import warm_up
+
+
+def url_prefix() -> str:
+    folder = os.environ.get("SADDLEPATH_PREFIX", "").strip("/")
+    if not re.fullmatch(r"[\w./~-]*", folder, re.ASCII):
+        sys.exit(
+            f"SADDLEPATH_PREFIX is {folder!r}; use letters, digits and slashes, as in /macro/."
+        )
+    return f"/{folder}/" if folder else "/"
+
+
+@cache
+def build_server() -> Flask:
+    """The app with its kernels compiled, so that no visitor waits for the compiler."""
+    # Imported here because `check` and `map` have no use for Dash.
+    from dash import Dash
+
+    from callbacks.register import register
+    from callbacks.web.compression import compress
+    from callbacks.web.guards import guard
+    from layouts.shell import INDEX, shell
+
+    threadpool_limits(1)  # requests share the cores; BLAS's own threads would only spin
+    warm_up(lambda line: print(line, file=sys.stderr, flush=True))
+    app = Dash(
+        __name__,
+        title="Saddlepath",
+        update_title=None,
+        assets_folder=str(Path(__file__).with_name("assets")),
+        url_base_pathname=url_prefix(),
+        health_endpoint="healthz",
+        meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
+        enable_mcp=False,
+        shared_storage=None,
+    )
+    app.index_string = INDEX.replace(
+        "{%favicon%}", f'<link rel="icon" href="{url_prefix()}assets/icon.svg">'
+    )
+    app.layout = shell(url_prefix())
+    register(app)
+    guard(app)
+    compress(app)
+    return app.server
+
+
+def __getattr__(name: str) -> Flask:
+    if name == "server":
+        return build_server()
+    raise AttributeError(name)
+
+
+def _between(least: int, most: int, text: str) -> int:
+    if not text.isdecimal() or not least <= int(text) <= most:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {least} to {most}")
+    return int(text)
+
+
+def _server_options(parser: argparse.ArgumentParser, defaults: bool) -> None:
+    def default(variable: str, value: str) -> str:
+        return os.environ.get(variable, value) if defaults else argparse.SUPPRESS
+
+    parser.add_argument(
+        "--host",
+        default=default("SADDLEPATH_HOST", "127.0.0.1"),
+        help="default: this computer only; 0.0.0.0 lets others in",
+    )
+    parser.add_argument(
+        "--port",
+        type=lambda text: _between(0, 65535, text),
+        default=default("PORT", "8050"),
+        help="default: 8050",
+    )
+    parser.add_argument(
+        "--workers",
+        type=lambda text: _between(1, 64, text),
+        default=default("WEB_CONCURRENCY", "2"),
+        help="processes (default: 2)",
+    )
+
+
+def main(argv: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(
+        "saddlepath",
+        description="One stable solution, many or none? With no command, serves the dashboard and opens it.",
+    )
+    _server_options(parser, True)
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    _server_options(
+        commands.add_parser("serve", help="serve the dashboard without opening a browser"), False
+    )
+    add_commands(commands)
+    arguments = parser.parse_args(argv)
+    if arguments.command in (None, "serve"):
+        serve(
+            build_server,
+            arguments.host,
+            arguments.port,
+            arguments.workers,
+            url_prefix(),
+            arguments.command is None,
+        )
+        return
+    if not sys.stdout.encoding.lower().startswith("utf"):
+        sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        with threadpool_limits(1):
+            arguments.run(arguments)
+    except BrokenPipeError:
+        sys.stderr.close()
+    except (ModelError, OSError) as error:
+        sys.exit(f"Error: {error}")
+
+
+if __name__ == "__main__":
+    main()

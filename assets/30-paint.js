@@ -1,0 +1,120 @@
+// Put an answer on the page: panels, the values of controls, messages and figures.
+(function (app) {
+  const openFolds = new Map();
+  let values = {};
+  let errors = {};
+  let focused = null;
+  let paintedView = "";
+  let announceTimer;
+
+  const idOf = (kind, key) => `${kind}-${key.replaceAll(".", "-")}`;
+
+  app.notify = function (words) {
+    app.element("notice").textContent = words;
+  };
+
+  app.setValue = function (element, value) {
+    values[element.id] = value;
+    if (element.tagName === "SELECT") element.value = value;
+    else dash_clientside.set_props(element.id, { value });
+  };
+  app.typed = (element) => delete values[element.id];
+
+  function showValues() {
+    const faulty = Object.keys(errors).flatMap((key) => [idOf("box", key), idOf("text", key)]);
+    for (const [id, value] of Object.entries(values)) {
+      const element = app.element(id);
+      if (!element) continue;
+      delete values[id];
+      const typing = element === document.activeElement && element.dataset.typing;
+      const bad = faulty.includes(id) && element.dataset.edited;
+      if (element.tagName === "SELECT") element.value = value;
+      else if (!typing && !bad && element.value !== String(value)) dash_clientside.set_props(id, { value });
+    }
+  }
+
+  function showErrors() {
+    for (const control of document.querySelectorAll("[data-key]")) {
+      const message = control.querySelector(".message");
+      const words = errors[control.dataset.key] || "";
+      if (message.textContent === words) continue;
+      message.textContent = words;
+      for (const input of control.querySelectorAll("input, textarea")) {
+        input.setAttribute("aria-invalid", Boolean(words));
+        input.setAttribute("aria-errormessage", message.id);
+      }
+      if (words) control.closest("details")?.setAttribute("open", "");
+    }
+  }
+
+  function announce() {
+    const headline = document.querySelector("[data-announce]")?.dataset.announce || "";
+    const announcer = app.element("announcer");
+    clearTimeout(announceTimer);
+    if (announcer.textContent !== headline) announceTimer = setTimeout(() => (announcer.textContent = headline), 300);
+  }
+
+  // Dash renders a panel some time after it is given one, and may rebuild its elements.
+  function afterRender() {
+    for (const select of document.querySelectorAll("select[data-value]")) {
+      if (select.dataset.shown !== select.dataset.value + select.length) {
+        select.dataset.shown = select.dataset.value + select.length;
+        select.value = select.dataset.value;
+      }
+    }
+    for (const [id, open] of openFolds) if (app.element(id) && app.element(id).open !== open) app.element(id).open = open;
+    if (focused && document.activeElement === document.body) app.element(focused)?.focus({ preventScroll: true });
+    showValues();
+    showErrors();
+    announce();
+  }
+
+  app.watchPage = function () {
+    const observer = new MutationObserver(afterRender);
+    for (const slot of document.querySelectorAll("[data-slot]")) observer.observe(slot, { childList: true, subtree: true, attributeFilter: ["data-announce", "data-value"] });
+    document.addEventListener("toggle", ({ target }) => target.id && openFolds.set(target.id, target.open), true);
+    document.addEventListener("focusin", ({ target }) => (focused = target.id));
+    document.addEventListener("pointerdown", () => (focused = null), true);
+  };
+
+  function showFrame(response) {
+    const shell = app.element("app");
+    Object.assign(shell.dataset, { page: response.path, present: response.query.present || "off" });
+    document.title = response.title;
+    app.element("question").textContent = response.question;
+    app.element("present").setAttribute("aria-pressed", response.query.present === "on");
+    for (const link of document.querySelectorAll("nav a")) link.setAttribute("aria-current", link.dataset.page === response.path ? "page" : "false");
+  }
+
+  function showPanels(response, stale) {
+    const have = { ...app.have, ...response.have };
+    for (const [name, children] of Object.entries(response.panels)) {
+      const inUse = app.dragging && app.element(name)?.contains(app.held);
+      if (inUse || (stale && !["sidebar", "editor", "strip", "chain"].includes(name))) have[name] = app.have[name] || "";
+      else dash_clientside.set_props(name, { children });
+    }
+    app.have = have;
+  }
+
+  app.paint = function (response, sent, current) {
+    const shell = app.element("app");
+    app.element("problem").textContent = response.refused || response.problem;
+    if (response.refused) return void (shell.dataset.stale = "old");
+    errors = response.errors;
+    const stale = Boolean(Object.keys(errors).length || response.problem);
+    const { model, input, system } = response.query;
+    const view = [response.path, response.path === "/model" ? input : model, system].join();
+    // The last good picture stays, unless it belongs to another page or model.
+    shell.dataset.stale = !stale ? "no" : view === paintedView ? "old" : "none";
+    if (!stale) paintedView = view;
+    if (response.dropped.length) app.notify(`Left out: ${response.dropped.join("; ")}.`);
+    showFrame(response);
+    showPanels(response, stale);
+    if (current && !sent.draft) values = { ...response.values };
+    if (sent.upload) delete app.element(idOf("text", sent.upload.key))?.dataset.edited;
+    for (const [name, card] of Object.entries(response.cards)) app.showCard(name, card);
+    const progress = document.querySelector("#card-main progress");
+    Object.assign(progress, { hidden: response.progress >= 1 || stale, value: response.progress });
+    afterRender();
+  };
+})(window.saddlepath);

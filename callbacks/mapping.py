@@ -1,0 +1,188 @@
+"""Maps for the screen: how fine they are, and how much work one request may do."""
+
+import base64
+import binascii
+from dataclasses import replace
+
+import numpy as np
+
+from callbacks import links
+from callbacks.caches import Cache
+from callbacks.view import View, read_numbers
+from layouts.controls import button, fold, select, text_box
+from layouts.figures.maps import Frame
+from layouts.screen import Content, Rows
+from solvers import ModelError
+from solvers.models.margins import Margins, Question, cell_cost
+from solvers.models.sweep import margins_on, sweep
+from solvers.models.tracing import Lattice, Traced, trace
+from solvers.spreadsheet import grid_rows
+from solvers.verdict import Array
+
+# Costs are in microseconds of one core. They come from sizes and never from a clock, so a request
+# gets the same answer however busy the server is.
+QUICK, SLOW, TOO_SLOW = 60, 2000, 300_000
+BUDGET, DRAFT_BUDGET = 500_000, 60_000
+_MAPS: Cache[Traced] = Cache(
+    24, lambda traced: 1000 + 3 * traced.error.nbytes + traced.computed.nbytes
+)
+
+
+def frame_of(view: View) -> Frame:
+    model, names = view.model, (view["x"], view["y"])
+    if not all(names):
+        raise ModelError("A map needs two parameters, and this model has fewer.")
+    x, y = (read_numbers(view[f"{axis}range"]) or model.range_of(view[axis]) for axis in "xy")
+    return Frame(
+        (f"p.{names[0]}", f"p.{names[1]}"),
+        (model.labels[names[0]], model.labels[names[1]]),
+        view.window((x[0], x[1], y[0], y[1])),
+        (view.values[names[0]], view.values[names[1]]),
+    )
+
+
+def cost_of(view: View, question: Question) -> float:
+    cost = cell_cost(view.model.compiled, question)
+    if cost > TOO_SLOW:
+        raise ModelError(
+            "This model is too large to map in a browser. The command `saddlepath map` has no such limit."
+        )
+    return cost
+
+
+def region_lattice(view: View, cost: float, overlay: bool) -> Lattice:
+    if cost > SLOW:
+        return Lattice(65, 49, 16, 8)
+    if cost > QUICK:
+        return Lattice(129, 97, 16, 4) if not overlay else Lattice(33, 25, 8, 8)
+    across, up = 256 >> (view.draft + overlay), 192 >> (view.draft + overlay)
+    first = 4 if cost < 4 or overlay else 8
+    return Lattice(across + 1, up + 1, first, first)
+
+
+def heat_lattice(view: View, cost: float) -> Lattice:
+    if cost > QUICK:
+        return Lattice(65, 49, 16, 1) if cost < SLOW else Lattice(33, 25, 8, 1)
+    if view.draft:
+        return Lattice(65, 48, 1, 1)
+    shares_matrices = view["y"] not in view.model.compiled.core.pins
+    return (
+        Lattice(401, 96, 1, 1)
+        if shares_matrices
+        else Lattice(241, 161, 1, 1)
+        if cost < 4
+        else Lattice(161, 113, 1, 1)
+    )
+
+
+def _earlier(carry: str) -> Array:
+    try:
+        values = np.frombuffer(base64.b64decode(carry), "<f4").reshape(-1, 3)
+    except (binascii.Error, ValueError):
+        return np.zeros((0, 3))
+    return values if not np.isinf(values).any() else values[:0]
+
+
+def carry_of(traced: Traced) -> str:
+    return (
+        base64.b64encode(traced.computed.astype("<f4").tobytes()).decode()
+        if traced.progress < 1
+        else ""
+    )
+
+
+def traced_map(
+    view: View, frame: Frame, question: Question, lattice: Lattice, resume: bool = False
+) -> Traced:
+    """The map on the frame's window. Only the main map is `resume`d over several requests."""
+    model, names = view.model, [key[2:] for key in frame.keys]
+    # Moving the point along an axis does not change the map.
+    pins = {name: value for name, value in view.parameters.items() if name not in names}
+    key = (
+        links.digest(model.text),
+        question,
+        tuple(sorted(pins.items())),
+        frame.keys,
+        frame.window,
+        lattice,
+    )
+    earlier = _earlier(view.carry if resume else "")
+    if not len(earlier) and (found := _MAPS.find(key)):
+        return found
+    x = names[0], np.linspace(*frame.window[:2], lattice.columns)
+    y = names[1], np.linspace(*frame.window[2:], lattice.rows)
+    cost = cost_of(view, question)
+    budget = (
+        lattice.columns * lattice.rows
+        if cost <= QUICK
+        else int((DRAFT_BUDGET if view.draft or not resume else BUDGET) / cost) + 1
+    )
+
+    def evaluate(columns: Array, rows: Array) -> Margins:
+        return margins_on(model.compiled, pins, question, x, y, columns, rows)
+
+    traced = trace(evaluate, lattice, budget, earlier, len(model.core) > 2)
+    return _MAPS.keep(key, traced) if cost <= QUICK else traced
+
+
+def map_rows(view: View, frame: Frame, question: Question) -> Rows:
+    """The window on as fine an even grid as one request can afford."""
+    count = int(np.clip(np.sqrt(6 * BUDGET / cost_of(view, question)), 3, 201))
+    x, y = (
+        (key[2:], np.linspace(*ends, count))
+        for key, ends in zip(frame.keys, (frame.window[:2], frame.window[2:]), strict=True)
+    )
+    return grid_rows(sweep(view.model.compiled, view.parameters, question, x, y))
+
+
+def pinned_map(
+    view: View, frame: Frame, question: Question
+) -> tuple[Traced | None, tuple[float, float] | None]:
+    if view.pinned is None:
+        return None, None
+    asked = replace(
+        view.pinned.question(
+            question.effort,
+            question.criterion if view.path == "/lyapunov" and not view.model.lagged else None,
+        ),
+        largest=question.largest,
+    )
+    lattice = region_lattice(view, cost_of(view, asked), True)
+    return traced_map(view.pinned, frame, asked, lattice), (
+        view.pinned.values[view["x"]],
+        view.pinned.values[view["y"]],
+    )
+
+
+def axis_tools(view: View) -> list[Content]:
+    idle = view.idle_parameters()
+    names = {
+        name: str(view.model.labels[name])[:36]
+        for name in view.model.parameters
+        if name not in idle
+    }
+    return [
+        select(axis, view[axis], names, swap=other, clears=[f"{axis}range", "zoom"])
+        for axis, other in ("xy", "yx")
+    ]
+
+
+def zoom_out(view: View) -> list[Content]:
+    return (
+        [button("Reset zoom", "Show the whole picture again.", name="zoom-out", set={"zoom": None})]
+        if view["zoom"]
+        else []
+    )
+
+
+def range_fold(view: View) -> Content:
+    boxes = [
+        text_box(
+            f"{axis}range",
+            view[f"{axis}range"],
+            "{:g}, {:g}".format(*view.model.range_of(view[axis])),
+        )
+        for axis in "xy"
+        if view[axis]
+    ]
+    return fold("ranges", "Axis ranges", boxes) if boxes else None

@@ -1,0 +1,115 @@
+"""`/`: regions of verdicts over two parameters."""
+
+from callbacks import judging, mapping, model_pictures, scripts, sidebar
+from callbacks.view import View
+from layouts.controls import button, field_slider, select
+from layouts.fields import CRITERION_NAMES, FIELDS
+from layouts.figures.maps import ghost, region_map
+from layouts.screen import Content, Picture, Screen
+from solvers import ModelError
+from solvers.errors import listing
+from solvers.switching.growth import DRAFT, SCREEN
+
+QUESTION = "Where is the model determinate?"
+
+
+def controls(view: View) -> list[Content]:
+    return [
+        *sidebar.model_controls(view),
+        mapping.range_fold(view),
+        sidebar.dock(view, can_pin=True),
+    ]
+
+
+def _criterion_tools(view: View) -> tuple[list[Content], list[Content]]:
+    """Tools above the map, and those below it."""
+    if view["regimes"] != "markov":
+        return [], []
+    refused = {name: reason for name in CRITERION_NAMES if (reason := view.model.refusal(name))}
+    below = [field_slider("q", view["q"])] if view["criterion"] == "moment" else []
+    if view.model.lagged:
+        below.append(
+            f"The other criteria do not apply. {refused['lyapunov'].replace('It needs', 'They need')}"
+        )
+    elif judging.compared(view):
+        shown = view["overlay"] == "on"
+        below.append(
+            button(
+                FIELDS["overlay"].label,
+                FIELDS["overlay"].help,
+                shown,
+                "overlay",
+                set={"overlay": "off" if shown else "on"},
+            )
+        )
+    return [select("criterion", view["criterion"], refused=refused)], below
+
+
+def screen(view: View) -> Screen:
+    solution = judging.solve(view)
+    above, below = _criterion_tools(view)
+    common = {
+        "verdict": judging.verdict_box(view, solution, True),
+        "sides": lambda: [
+            model_pictures.roots_picture(view, solution),
+            model_pictures.paths_picture(view, solution),
+        ],
+        "folds": lambda: model_pictures.equations_fold(view, solution),
+    }
+    question = view.question(DRAFT if view.draft else SCREEN)
+    try:
+        frame, cost = mapping.frame_of(view), mapping.cost_of(view, question)
+    except ModelError as error:
+        return Screen(
+            main=Picture("Regions", None, str(error), above),
+            script=lambda: scripts.model_script(view, "figure = go.Figure()"),
+            **common,
+        )
+    traced = mapping.traced_map(
+        view, frame, question, mapping.region_lattice(view, cost, False), resume=True
+    )
+    others, slow = {}, []
+    for name in judging.compared(view) if view["overlay"] == "on" else ():
+        other = view.question(question.effort, name)
+        if name == view["criterion"]:
+            continue
+        if (other_cost := mapping.cell_cost(view.model.compiled, other)) <= mapping.QUICK:
+            others[name] = mapping.traced_map(
+                view, frame, other, mapping.region_lattice(view, other_cost, True)
+            )
+        else:
+            slow.append(CRITERION_NAMES[name])
+    if slow:
+        below.append(
+            f"Too slow to overlay for this model: {listing(slow)}. Choose one as the criterion to map it."
+        )
+    figure = region_map(
+        frame,
+        traced,
+        solution.criterion,
+        others,
+        ghost(frame, *mapping.pinned_map(view, frame, question)),
+        len(view.model.core) > 2,
+    )
+    note = [
+        *below,
+        *(
+            mapping.zoom_out(view)
+            or ["Click to move the point; drag to zoom."] * (not slow and not view.model.lagged)
+        ),
+    ]
+    return Screen(
+        main=Picture(
+            "Regions of determinacy",
+            figure,
+            note,
+            [*above, *mapping.axis_tools(view)],
+            table=lambda: mapping.map_rows(view, frame, question),
+        ),
+        script=lambda: scripts.map_script(
+            view, frame, view.arguments(), 201 if cost <= mapping.QUICK else 41
+        ),
+        progress=traced.progress,
+        carry=mapping.carry_of(traced),
+        **common,
+    )

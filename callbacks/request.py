@@ -1,0 +1,67 @@
+"""What the browser sends, checked for type and size before anything reads it."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError
+
+from solvers.errors import ModelError
+
+MOST_BODY = 16 * 2**20  # bytes
+Short = Annotated[str, StringConstraints(max_length=200)]
+Setting = Annotated[str, StringConstraints(max_length=5000)]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(strict=True, frozen=True, extra="forbid")
+
+
+class Upload(_Strict):
+    """A file for the text `key`, in base64."""
+
+    key: Short
+    name: Setting
+    data: str
+
+
+class Request(_Strict):
+    """`own` and `shared` are packed texts: the browser's, and those that came with a link.
+
+    `opening` marks a link being opened, whose bad settings are dropped and not marked. A `draft`
+    is a frame of a drag. `have` holds fingerprints of the parts already on screen.
+    """
+
+    seq: int = 0
+    path: Setting = "/"
+    query: Annotated[dict[Setting, Setting], Field(max_length=12_000)] = {}
+    own: str = ""
+    shared: str = ""
+    edits: Annotated[dict[Short, str | None], Field(max_length=50)] = {}
+    upload: Upload | None = None
+    opening: bool = False
+    draft: bool = False
+    sides: bool = True
+    carry: Annotated[str, StringConstraints(max_length=1_000_000)] = ""
+    have: Annotated[dict[Short, Short], Field(max_length=50)] = {}
+    export: Literal["", "csv", "py", "qr"] = ""
+    card: Short = "main"
+    link: str = ""
+
+
+def checked_request(raw: object) -> Request:
+    try:
+        return Request.model_validate(raw)
+    except ValidationError as error:
+        problem = error.errors(include_input=False, include_url=False)[0]
+        place = (
+            ".".join(str(part)[:40] for part in problem["loc"]).encode("utf-8", "replace").decode()
+        )
+        raise ModelError(
+            f"The request was refused. {place or 'Its body'}: {problem['msg']}."
+        ) from None
+
+
+def sequence_number(raw: object) -> int:
+    """Even a refused request gets its number back, so that the browser stops waiting."""
+    seq = raw.get("seq") if isinstance(raw, Mapping) else 0
+    return seq if isinstance(seq, int) and abs(seq) < 2**53 else 0

@@ -1,0 +1,1 @@
+"""The HTTP side: headers, limits, static files and the production server."""

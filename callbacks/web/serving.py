@@ -1,0 +1,81 @@
+"""Run the app on a production server: gunicorn, or waitress where gunicorn cannot run."""
+
+import errno
+import importlib.util
+import os
+import socket
+import sys
+import threading
+import webbrowser
+from collections.abc import Callable
+from typing import Any
+
+from flask import Flask
+
+THREADS = 4
+
+
+def gunicorn_options() -> dict[str, Any]:
+    """Kernels are warmed once, before the fork. Nothing needs a home or a writable disk."""
+    shared_memory = {"worker_tmp_dir": "/dev/shm"} if os.access("/dev/shm", os.W_OK) else {}
+    return {
+        "preload_app": True,
+        "worker_class": "gthread",
+        "threads": THREADS,
+        "timeout": 120,
+        "graceful_timeout": 5,
+        "limit_request_line": 8190,
+        "control_socket_disable": True,
+        **shared_memory,
+    }
+
+
+def claim_port(host: str, port: int) -> socket.socket:
+    """Bind before the kernels compile, so that a busy port is reported at once."""
+    try:
+        family, kind, _, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        listener = socket.socket(family, kind)
+        if os.name == "posix":
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind(address)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            sys.exit(
+                f"Port {port} is busy. Is Saddlepath running already? Choose another with --port {port + 1}."
+            )
+        sys.exit(
+            f"Cannot listen on {host} port {port}: {error.strerror}. Choose another with --host or --port."
+        )
+    return listener
+
+
+def serve(
+    build: Callable[[], Flask], host: str, port: int, workers: int, prefix: str, browser: bool
+) -> None:
+    listener = claim_port(host, port)
+    application = build()
+    listener.listen(1024)
+    shown = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    address = f"http://{shown}:{listener.getsockname()[1]}{prefix}"
+    print(f"Saddlepath is ready at {address} (Ctrl+C stops it)", flush=True)
+    if browser:
+        threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    if os.name != "posix" or not importlib.util.find_spec("gunicorn"):
+        import waitress
+
+        waitress.serve(application, sockets=[listener], threads=THREADS * workers)
+        return
+    from gunicorn.app.base import BaseApplication
+
+    class Server(BaseApplication):
+        def load_config(self) -> None:
+            for key, value in (
+                gunicorn_options()
+                | {"bind": f"fd://{listener.detach()}", "workers": workers, "loglevel": "warning"}
+            ).items():
+                self.cfg.set(key, value)
+
+        def load(self) -> Flask:
+            return application
+
+    Server().run()

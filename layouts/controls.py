@@ -1,0 +1,274 @@
+"""Controls. Each names the setting it changes in `data-key`, or a whole change in `data-set`."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dash import dcc, html
+
+from layouts.fields import FIELDS, GLOSSARY, TEXTS, Choice, Number
+from layouts.screen import Content
+from solvers.models.description import Label
+
+
+def data(**attributes: object) -> dict[str, Any]:
+    return {
+        f"data-{name}": value if isinstance(value, str) else json.dumps(value)
+        for name, value in attributes.items()
+        if value is not None and value != ""
+    }
+
+
+def aria(**attributes: object) -> dict[str, Any]:
+    return {
+        f"aria-{name}": str(value).lower() if isinstance(value, bool) else value
+        for name, value in attributes.items()
+    }
+
+
+def element_id(kind: str, key: str) -> str:
+    return f"{kind}-{key.replace('.', '-')}"
+
+
+def spelled(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def term(words: Content, explanation: str) -> html.Span:
+    """A technical term, explained on hover, focus or touch."""
+    return html.Span(
+        words, className="term", tabIndex=0, **data(help=GLOSSARY.get(explanation, explanation))
+    )
+
+
+def slot(name: str, content: Content, **attributes: Any) -> html.Div:
+    """A part of the page that is sent again only when it changes."""
+    return html.Div(content, id=name, **data(slot="yes"), **attributes)
+
+
+def _message(key: str) -> html.P:
+    return html.P(id=element_id("error", key), className="message", role="alert")
+
+
+def _round_step(span: float) -> float:
+    power = 10 ** math.floor(math.log10(span / 120))
+    return max(step for step in (power, 2 * power, 5 * power) if step <= span / 119)
+
+
+def slider(
+    key: str,
+    label: Label,
+    value: float,
+    span: tuple[float, float],
+    step: float | None = None,
+    remark: str = "",
+) -> html.Div:
+    """The slider grows to reach a value that was typed beyond its ends."""
+    step = float(f"{step or _round_step(span[1] - span[0]):.3g}")
+    reach = value if math.isfinite(value) else span[0]
+    low, high = (
+        math.floor(min(span[0], reach) / step + 1e-9) * step,
+        math.ceil(max(span[1], reach) / step - 1e-9) * step,
+    )
+    name, box = element_id("slider", key), element_id("box", key)
+    words = [html.Var(label.symbol), " ", html.Span(label.words)]
+    explanation = " ".join(
+        filter(
+            None,
+            [label.help or f"{label.words or label.symbol}: a parameter of the model.", remark],
+        )
+    )
+    return html.Div(
+        [
+            html.Label(words, htmlFor=name, **data(help=explanation)),
+            dcc.Input(
+                id=name,
+                type="range",
+                min=float(f"{low:.12g}"),
+                max=float(f"{high:.12g}"),
+                step=step,
+                value=reach,
+            ),
+            html.Label(
+                f"{label.symbol} {label.words}, as a number", htmlFor=box, className="unseen"
+            ),
+            dcc.Input(
+                id=box, type="text", value=f"{value:.6g}", autoComplete="off", spellCheck=False
+            ),
+            _message(key),
+        ],
+        className="slider follows" if remark else "slider",
+        **data(
+            key=key,
+            symbol=label.symbol or label.words,
+            search=f"{key.removeprefix('p.')} {label}".lower(),
+        ),
+    )
+
+
+def field_slider(key: str, value: float) -> html.Div:
+    field = FIELDS[key]
+    assert isinstance(field, Number)
+    return slider(
+        key,
+        Label(field.symbol, field.label, field.help),
+        value,
+        (field.low, field.high),
+        field.step,
+    )
+
+
+def _labelled(
+    key: str, control_id: str, control: Content, kind: str, extra: Content = None, **attributes: Any
+) -> html.Div:
+    field = TEXTS.get(key) or FIELDS[key]
+    label = html.Label(field.label, htmlFor=control_id, **data(help=field.help))
+    return html.Div(
+        [label, extra, control, _message(key)],
+        className=f"field {kind}",
+        **data(key=key, **attributes),
+    )
+
+
+def select(
+    key: str,
+    value: str,
+    options: Mapping[str, str] | None = None,
+    refused: Mapping[str, str] | None = None,
+    **attributes: Any,
+) -> html.Div:
+    """`refused` options are disabled, and say why."""
+    field, refused = TEXTS.get(key) or FIELDS[key], refused or {}
+    choices = field.options if options is None and isinstance(field, Choice) else options or {}
+    items = [
+        html.Option(
+            f"{text} (does not apply)" if option in refused else text,
+            value=option,
+            disabled=option in refused,
+            title=refused.get(option),
+        )
+        for option, text in choices.items()
+    ]
+    name = element_id("select", key)
+    return _labelled(
+        key, name, html.Select(items, id=name, **data(value=value)), "choice", **attributes
+    )
+
+
+def button(
+    words: Content,
+    explanation: str = "",
+    pressed: bool | None = None,
+    name: str | None = None,
+    **action: Any,
+) -> html.Button:
+    """`action` holds `set` (settings to change), `go` (a view to open) or `do` (a browser action)."""
+    state = {} if pressed is None else aria(pressed=pressed)
+    return html.Button(
+        words,
+        type="button",
+        **({"id": name} if name else {}),
+        **state,
+        **data(help=explanation, **action),
+    )
+
+
+def segments(
+    key: str, value: str, options: Mapping[str, str] | None = None, clears: Sequence[str] = ()
+) -> html.Div:
+    field = FIELDS[key]
+    choices = field.options if options is None and isinstance(field, Choice) else options or {}
+    buttons = [
+        button(
+            text,
+            field.help,
+            option == value,
+            element_id(key, option),
+            set={key: option} | dict.fromkeys(clears),
+        )
+        for option, text in choices.items()
+    ]
+    return html.Div(buttons, className="segments", role="group", **aria(label=field.label))
+
+
+def text_box(key: str, value: str, placeholder: str = "") -> html.Div:
+    name = element_id("text", key)
+    box = dcc.Input(
+        id=name,
+        type="text",
+        value=value,
+        placeholder=placeholder,
+        autoComplete="off",
+        spellCheck=False,
+    )
+    return _labelled(key, name, box, "line")
+
+
+def text_area(key: str, value: str, upload: str = "", kind: str = "") -> html.Div:
+    name = element_id("text", key)
+    opener = (
+        button(
+            upload,
+            f"Read {TEXTS[key].label} from a file. You can also drop the file on the box.",
+            do="upload",
+        )
+        if upload
+        else None
+    )
+    return _labelled(
+        key,
+        name,
+        dcc.Textarea(id=name, value=value, spellCheck=False, wrap="off"),
+        f"area {kind}",
+        opener,
+    )
+
+
+def draw_again(seed: float) -> html.Button:
+    return button(
+        "Draw again",
+        "Use new random draws.",
+        name="draw-again",
+        set={"seed": spelled((seed + 1) % 10**9)},
+    )
+
+
+def fold(name: str, title: str, content: Content, is_open: bool = False) -> html.Details:
+    return html.Details(
+        [html.Summary(title), html.Div(content)], id=f"fold-{name}", className="fold", open=is_open
+    )
+
+
+def group(title: Content, content: Sequence[Content], kind: str = "") -> html.Section:
+    return html.Section([html.H2(title) if title else None, *content], className=f"group {kind}")
+
+
+def grid(content: Sequence[Content]) -> html.Div:
+    return html.Div(list(content), className="grid")
+
+
+def table(header: Sequence[Content], rows: Sequence[Sequence[Content]], caption: str) -> html.Div:
+    """The first cell of each row names it."""
+    head = html.Thead(
+        html.Tr([html.Th(cell, scope="col") if cell else html.Td() for cell in header])
+    )
+    body = html.Tbody(
+        [html.Tr([html.Th(row[0], scope="row"), *map(html.Td, row[1:])]) for row in rows]
+    )
+    return html.Div(
+        html.Table([html.Caption(caption, className="unseen"), head, body]),
+        className="table",
+        tabIndex=0,
+    )
+
+
+def number_text(value: float, digits: int = 4) -> str:
+    if math.isnan(value):
+        return "–"
+    return (
+        ("∞" if value > 0 else "−∞")
+        if math.isinf(value)
+        else f"{value + 0.0:.{digits}g}".replace("-", "−")
+    )

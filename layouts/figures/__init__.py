@@ -1,0 +1,1 @@
+"""Plotly figures as plain dicts. Colours are "@name" tokens that the browser fills from the theme."""

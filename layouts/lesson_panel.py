@@ -1,0 +1,60 @@
+"""A lesson's step, as it stands beside the picture."""
+
+from collections.abc import Sequence
+
+from dash import dcc, html
+
+from layouts.controls import aria, button, fold, group, select
+from layouts.lessons import LESSONS, Lesson
+from layouts.screen import Content
+
+
+def _prose(text: str) -> dcc.Markdown:
+    """Only our own lessons go through Markdown; nothing that a visitor wrote does."""
+    return dcc.Markdown(text, mathjax=True, className="prose")
+
+
+def _go(name: str, number: int) -> dict[str, object]:
+    return {"query": {"lesson": name, "step": str(number)}}
+
+
+def panel(name: str, lesson: Lesson, number: int, controls: Sequence[Content]) -> list[Content]:
+    step, names = lesson.steps[number - 1], list(LESSONS)
+    titles = {key: f"{k + 1}. {item.title}" for k, (key, item) in enumerate(LESSONS.items())}
+    steps = [
+        button(
+            [html.Span("Step ", className="unseen"), str(k)],
+            "",
+            k == number,
+            f"step-{k}",
+            go=_go(name, k),
+        )
+        for k in range(1, len(lesson.steps) + 1)
+    ]
+    if number < len(lesson.steps):
+        steps.append(button("Next step →", name="next", go=_go(name, number + 1)))
+    elif name != names[-1]:
+        steps.append(button("Next lesson →", name="next", go=_go(names[names.index(name) + 1], 1)))
+    answer = [
+        _prose(step.answer),
+        button("Show me", "Move the controls there.", name="show-me", set=dict(step.moved)),
+    ]
+    return [
+        group(
+            None,
+            [
+                select("lesson", name, titles, go="lesson"),
+                html.Div(steps, className="actions", role="group", **aria(label="Steps")),
+            ],
+        ),
+        group(
+            None,
+            [
+                _prose(step.text),
+                html.Div([html.H2("Predict first"), _prose(step.question)], className="predict"),
+                *controls,
+            ],
+            "lesson",
+        ),
+        fold(f"answer-{name}-{number}", "What happens", answer),
+    ]

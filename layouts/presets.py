@@ -1,0 +1,202 @@
+"""Settings from the papers. The first of `pages` is where a preset leads from any other page."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Preset:
+    group: str
+    label: str
+    help: str
+    pages: tuple[str, ...]
+    query: Mapping[str, str]
+
+
+def settings(parameters: Mapping[str, float] | None = None, **fields: str) -> dict[str, str]:
+    """A view of the New Keynesian model, unless `fields` names another."""
+    return (
+        {"model": "new_keynesian"}
+        | fields
+        | {f"p.{name}": f"{value:g}" for name, value in (parameters or {}).items()}
+    )
+
+
+def fwz(phi_2: float, p11: float, **fields: str) -> dict[str, str]:
+    values = {"beta": 0.99, "kappa": 0.132, "phi_1": 0.8, "phi_2": phi_2, "p11": p11, "p22": 0.95}
+    return settings(values, x="phi_1", y="phi_2", xrange="0,2", yrange="0.5,3", **fields)
+
+
+def neusser(**fields: str) -> dict[str, str]:
+    return settings(
+        x="phi_1", y="p11", xrange="0,4", yrange="0.01,0.99", criterion="lyapunov", **fields
+    )
+
+
+_SUNSPOTS = ("/sunspots", "/", "/lyapunov", "/phase")
+_EXPONENTS = ("/lyapunov", "/", "/phase")
+DEFAULT = "fwz_1"
+PRESETS = {
+    "fwz_1": Preset(
+        "FWZ",
+        "Fig. 1",
+        "Farmer, Waggoner and Zha's Example 1: a tough active regime makes the model determinate.",
+        _SUNSPOTS,
+        fwz(2.5, 0.75),
+    ),
+    "fwz_2": Preset(
+        "FWZ",
+        "Fig. 2",
+        "Their Example 2: the active regime is too weak, and sunspots appear.",
+        _SUNSPOTS,
+        fwz(1.05, 0.75),
+    ),
+    "fwz_3": Preset(
+        "FWZ",
+        "Fig. 3",
+        "Their Example 3: the passive regime lasts longer, and many more sunspots appear.",
+        _SUNSPOTS,
+        fwz(1.05, 0.9),
+    ),
+    "fwz_hidden": Preset(
+        "FWZ",
+        "Hidden",
+        "φ₂ = 1.16: indeterminate, although the c₁–c₂ picture shows no stable stretch.",
+        _SUNSPOTS[:1],
+        fwz(1.16, 0.75),
+    ),
+    "neusser_1": Preset(
+        "Neusser",
+        "Fig. 1",
+        "Neusser's Figure 1: a Taylor rule and a peg take turns.",
+        _EXPONENTS,
+        settings(
+            regimes="pattern",
+            pattern="TP",
+            x="phi_1",
+            y="kappa",
+            xrange="0,4",
+            draw="line",
+            criterion="lyapunov",
+        ),
+    ),
+    "neusser_3": Preset(
+        "Neusser",
+        "Fig. 3",
+        "His Figure 3: the smallest exponent when the peg comes at random.",
+        _EXPONENTS,
+        neusser(),
+    ),
+    "neusser_4": Preset(
+        "Neusser",
+        "Fig. 4",
+        "His Figure 4: the same as contours.",
+        _EXPONENTS[:1],
+        neusser(draw="contours"),
+    ),
+    "peg": Preset(
+        "Neusser",
+        "Peg",
+        "The interest rate is pegged for an announced number of periods.",
+        ("/",),
+        settings(model="announced_peg", tab="announced", criterion="lyapunov"),
+    ),
+}
+
+_WAGES = {
+    "form": "sims",
+    "g0": "1 0 -1/3 0.5 -1/3 -1/3\n-1/3 -1/3 1 0 0 0\n0 0 -0.1 1 0 0\n0 1 0 0 0 0\n0 0 1 0 0 0\n0 0 0 0 1 0",
+    "g1": "0 0 0 0 0 0\n0 1/3 0 0 0 0\n0 0 0 0.9 0 0\n1 0 0 0 0 0\n0 0 0 0 1 0\n0 0 0 0 0 1",
+    "c": "0.025\n0\n0.005\n0\n0\n0",
+    "psi": "1 0\n0 0\n0 1\n0 0\n0 0\n0 0",
+    "pi": "0 0\n0 0\n0 0\n0 0\n1 0\n0 1",
+    "variables": "w, w(-1), W, u, E W(+1), E W(+2)",
+    "shocks": "ν, ε",
+}
+# Each example is its title and the texts that it fills in.
+EXAMPLES: dict[str, tuple[str, dict[str, str]]] = {
+    "wage_contracts": ("Wage contracts (Sims)", _WAGES),
+    "continuous_wages": (
+        "Wage contracts, continuous time",
+        {
+            "form": "continuous",
+            "g0": "1 0 0 0.5\n0 1 0 0\n0 0 1 0\n0 0 0 1",
+            "g1": "0.3 -0.3 -0.3 0.15\n0 0 0 0\n0.3 0 -0.3 0\n0 0 0.1 -0.1",
+            "c": "-0.0075\n0\n0\n0.005",
+            "psi": "1 0\n1 0\n0 0\n0 1",
+            "pi": "1\n0\n0\n0",
+            "variables": "w, ν, W, u",
+            "shocks": "z₁, z₂",
+            "future": "0 0\n0 0\n0 0.5\n0 1\n0 0.5\n0 0",
+        },
+    ),
+    "consumption": (
+        "Consumption (Jones)",
+        {
+            "form": "saddle",
+            "a": "1/1.0185 0 0\n-1.05 1.05 1.05\n0 0 0",
+            "b": "0\n0\n1",
+            "variables": "c, A, ε",
+            "shocks": "income",
+            "predetermined": "A, ε",
+            "initial": "1 0",
+        },
+    ),
+    "peg": (
+        "An interest peg: sunspots",
+        {
+            "form": "sims",
+            "g0": "0.985 0\n1 1",
+            "g1": "1 -0.8\n0 1",
+            "psi": "1\n0",
+            "pi": "1 0\n0 1",
+            "variables": "π, x",
+            "shocks": "cost push",
+        },
+    ),
+    "rank": (
+        "The right count, but no solution",
+        {
+            "form": "saddle",
+            "a": "2 0\n0 0.5",
+            "b": "1\n0",
+            "variables": "k, x",
+            "shocks": "z",
+            "predetermined": "k",
+            "initial": "1",
+        },
+    ),
+    "two_assets": (
+        "Two assets, one bound on wealth",
+        {
+            "form": "sims",
+            "g0": "1 0\n0 1",
+            "g1": "1.05 0\n0 1.05",
+            "psi": "1\n0",
+            "pi": "1 0\n0 1",
+            "variables": "bonds, shares",
+            "shocks": "income",
+            "restrictions": "1 1 1",
+        },
+    ),
+    "redundant": (
+        "A redundant equation",
+        {
+            "form": "sims",
+            "g0": "1 0 0\n0 1 1\n0 2 2",
+            "g1": "0.5 0 0\n1 0 0\n2 0 0",
+            "psi": "1\n0\n0",
+            "variables": "y, c, i",
+            "shocks": "z",
+        },
+    ),
+    "third_order": (
+        "A third-order equation",
+        {
+            "form": "order",
+            "coefficients": "1.2 -0.7 0.2",
+            "predetermined": "y, y(-1), y(-2)",
+            "initial": "1 0 0",
+        },
+    ),
+}

@@ -1,0 +1,191 @@
+"""The sidebar's parts: model, presets, regimes and parameters."""
+
+from collections.abc import Mapping, Sequence
+
+from dash import dcc, html
+
+from layouts.controls import (
+    aria,
+    button,
+    data,
+    fold,
+    group,
+    number_text,
+    segments,
+    select,
+    slot,
+    term,
+    text_box,
+)
+from layouts.fields import FIELDS
+from layouts.presets import PRESETS
+from layouts.screen import Content
+from solvers.models.description import Label
+from solvers.switching.chains import ChainSummary
+
+SEARCH_FROM = 14  # sliders
+
+
+def regime_name(regimes: Sequence[Label], index: int) -> str:
+    label = regimes[index]
+    letter = "" if label.symbol == str(index + 1) else label.symbol
+    detail = ", ".join(filter(None, [letter, label.words]))
+    return f"Regime {index + 1}" + (f" ({detail})" if detail else "")
+
+
+def model_chooser(name: str, titles: Mapping[str, str]) -> html.Div:
+    return select("model", name, titles, go="model")
+
+
+def preset_rows(page: str, chosen: str) -> html.Div:
+    rows: dict[str, list[Content]] = {}
+    for name, preset in PRESETS.items():
+        target = {
+            "path": page if page in preset.pages else preset.pages[0],
+            "query": {"preset": name},
+        }
+        words = [html.Span(f"{preset.group} ", className="unseen"), preset.label]
+        rows.setdefault(preset.group, []).append(
+            button(words, preset.help, name == chosen, f"preset-{name}", go=target)
+        )
+    explained = {
+        "FWZ": "Settings from Farmer, Waggoner and Zha (2009).",
+        "Neusser": "Settings from Neusser (2017).",
+    }
+    return html.Div(
+        [html.Div([term(paper, explained[paper]), *buttons]) for paper, buttons in rows.items()],
+        className="presets",
+        role="group",
+        **aria(label="Presets"),
+    )
+
+
+def pattern_editor(text: str, order: Sequence[int], regimes: Sequence[Label]) -> list[Content]:
+    def spelled(pattern: Sequence[int]) -> dict[str, str]:
+        return {"pattern": "".join(regimes[index].symbol for index in pattern)}
+
+    cells = [
+        html.Button(
+            regimes[index].symbol,
+            id=f"cell-{t}",
+            className=f"cell regime-{index % 4 + 1}",
+            **aria(label=f"Period {t + 1}: {regimes[index].symbol}. Change it."),
+            **data(set=spelled([*order[:t], (index + 1) % len(regimes), *order[t + 1 :]])),
+        )
+        for t, index in enumerate(order[:64])
+    ]
+    cells.append(button("+", "Add a period.", name="cell-more", set=spelled([*order, order[-1]])))
+    if len(order) > 1:
+        cells.append(
+            button("−", "Remove the last period.", name="cell-fewer", set=spelled(order[:-1]))
+        )
+    return [text_box("pattern", text), slot("strip", cells)]
+
+
+def chain_facts(summary: ChainSummary | None) -> html.Div:
+    if summary is None:
+        return slot("chain", None)
+    shares = (
+        "set by the start"
+        if summary.shares is None
+        else " : ".join(f"{share:.0%}" for share in summary.shares)
+    )
+    spells = " : ".join(number_text(duration, 3) for duration in summary.durations)
+    facts = (
+        ("Shares", "The long-run share of time in each regime.", shares),
+        ("Durations", "How many periods a spell of each regime lasts on average.", spells),
+        (
+            "Shorrocks",
+            "An index of mobility: 0 if regimes never change, 1 if each is drawn afresh.",
+            f"{summary.mobility:.2f}",
+        ),
+    )
+    return slot(
+        "chain",
+        html.Dl(
+            [html.Div([html.Dt(term(name, why)), html.Dd(value)]) for name, why, value in facts]
+        ),
+    )
+
+
+def regime_chooser(mode: str, has_chain: bool) -> list[Content]:
+    options = {"constant": "Never", "pattern": "In a pattern"} | (
+        {"markov": "At random"} if has_chain else {}
+    )
+    return [
+        html.H2(term(FIELDS["regimes"].label, FIELDS["regimes"].help)),
+        segments("regimes", mode, options),
+    ]
+
+
+def frozen_chooser(index: int, regimes: Sequence[Label]) -> html.Div:
+    return segments(
+        "regime", str(index + 1), {str(k + 1): regime_name(regimes, k) for k in range(len(regimes))}
+    )
+
+
+def regime_group(regimes: Sequence[Label], index: int, sliders: Sequence[Content]) -> html.Section:
+    return group(
+        [html.Span(className=f"swatch regime-{index % 4 + 1}"), regime_name(regimes, index)],
+        sliders,
+    )
+
+
+def parameter_list(title: str, sliders: Sequence[Content], hidden: int = 0) -> html.Section:
+    search = []
+    if len(sliders) >= SEARCH_FROM:
+        label = html.Label("Find a parameter", htmlFor="search", className="unseen")
+        search = [
+            label,
+            dcc.Input(
+                id="search",
+                type="search",
+                placeholder=f"Find among {len(sliders)} parameters",
+                autoComplete="off",
+            ),
+        ]
+    more = [html.P(f"{hidden} more can be set in the file.", className="hint")] if hidden else []
+    return group(title, [*search, *sliders, *more])
+
+
+def actions(can_pin: bool, pinned: bool, reset: Mapping[str, object]) -> html.Div:
+    pin = button(
+        "Unpin" if pinned else "Pin",
+        "Keep this setting's frontier and responses as a grey ghost while you move on.",
+        pinned,
+        "pin",
+        do="pin",
+    )
+    play = button(
+        "▶ Play", "Sweep the slider that you touched last from end to end.", name="play", do="play"
+    )
+    return html.Div(
+        [
+            play,
+            pin if can_pin else None,
+            button("Reset", "Return to the preset.", name="reset", go=reset),
+        ],
+        className="actions dock",
+    )
+
+
+def presentation(
+    sliders: Mapping[str, Content], chosen: Sequence[str], names: Mapping[str, str]
+) -> list[Content]:
+    toggles = [
+        button(
+            names[key],
+            "",
+            key in chosen,
+            f"show-{k}",
+            set={
+                "sliders": ",".join(name for name in sliders if (name in chosen) != (name == key))
+                or "none"
+            },
+        )
+        for k, key in enumerate(sliders)
+    ]
+    return [
+        group(None, [sliders[key] for key in chosen if key in sliders]),
+        fold("sliders", "Choose sliders", html.Div(toggles, className="actions")),
+    ]

@@ -1,0 +1,168 @@
+"""A verdict as a plain sentence with its criterion, its reason and its number."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+from dash import html
+
+from layouts.controls import aria, data, number_text, term
+from layouts.fields import CRITERION_NAMES
+from layouts.screen import Content
+from solvers.errors import listing
+from solvers.verdict import Verdict
+
+NAMES = {
+    Verdict.determinate: "Determinate",
+    Verdict.indeterminate: "Indeterminate",
+    Verdict.no_stable_solution: "No stable solution",
+    Verdict.undecided: "Undecided",
+}
+MEANINGS = {
+    Verdict.determinate: "Exactly one solution is stable, so the model makes one prediction.",
+    Verdict.indeterminate: "Many solutions are stable, so beliefs alone can move the economy.",
+    Verdict.no_stable_solution: "Every solution explodes.",
+    Verdict.undecided: "The test cannot tell here.",
+}
+_MARKS = {
+    Verdict.determinate: "●",
+    Verdict.indeterminate: "◇",
+    Verdict.no_stable_solution: "✕",
+    Verdict.undecided: "?",
+}
+_BY = {
+    "mean_square": "in mean square",
+    "bounded": "among bounded paths",
+    "lyapunov": "by Lyapunov exponents",
+    "long_run_taylor": "by the long-run Taylor principle",
+    "floquet": "by Floquet exponents",
+    "roots": "by its roots",
+}
+_PROSE = {
+    "mean_square": "mean square",
+    "bounded": "bounded",
+    "lyapunov": "Lyapunov",
+    "long_run_taylor": "long-run Taylor",
+    "moment": "your q",
+}
+
+
+class Judged(Protocol):
+    @property
+    def verdict(self) -> Verdict: ...
+    @property
+    def margin(self) -> float: ...
+    @property
+    def error(self) -> float: ...
+
+
+def margin_text(margin: float, error: float = 0) -> str:
+    if not math.isfinite(margin):
+        return number_text(margin)
+    return f"{margin:+.4f}".replace("-", "−") + (f" ± {max(error, 1e-4):.4f}" if error else "")
+
+
+def statement(
+    headline: str, tone: str, *paragraphs: Content, explanation: str = "", detail: Content = None
+) -> html.Section:
+    """The headline is what a screen reader announces when it changes."""
+    title = term(headline, explanation) if explanation else headline
+    body = [html.P(paragraph) for paragraph in paragraphs if paragraph]
+    return html.Section(
+        [html.H2(title), *body, detail],
+        className=f"verdict {tone}",
+        **data(announce=headline),
+        **aria(label="Verdict"),
+    )
+
+
+def verdict_box(
+    verdict: Verdict,
+    criterion: str,
+    *paragraphs: Content,
+    q: float | None = None,
+    detail: Content = None,
+) -> html.Section:
+    by = f"for the moment q = {q:g}" if criterion == "moment" else _BY.get(criterion, "")
+    return statement(
+        f"{NAMES[verdict]} {by}".strip(),
+        verdict.value,
+        *paragraphs,
+        explanation=MEANINGS[verdict],
+        detail=detail,
+    )
+
+
+def with_margin(sentence: str, result: Judged) -> Content:
+    if not math.isfinite(result.margin):
+        return sentence
+    return [
+        sentence,
+        " The ",
+        term("margin", "margin"),
+        f" is {margin_text(result.margin, result.error)}.",
+    ]
+
+
+def forward_sentence(verdict: Verdict, criterion: str) -> str:
+    """Why a model with nothing predetermined got its verdict."""
+    if criterion == "floquet":
+        return (
+            "One stable solution: over a whole cycle, every other path grows."
+            if verdict == Verdict.determinate
+            else "Many stable solutions: over a whole cycle, some paths shrink."
+        )
+    return {
+        Verdict.determinate: "One stable solution: every rival explodes.",
+        Verdict.indeterminate: "Many stable solutions: some sunspots do not explode.",
+    }.get(verdict, "The margin is within its numerical error of zero.")
+
+
+def disagreement(results: Mapping[str, Judged]) -> Content:
+    sides = [
+        [_PROSE[name] for name, result in results.items() if result.verdict == verdict]
+        for verdict in (Verdict.determinate, Verdict.indeterminate)
+    ]
+    if all(sides):
+        return [
+            html.Strong("The criteria disagree: "),
+            f"determinate by {listing(sides[0])}, but not by {listing(sides[1])}.",
+        ]
+    return (
+        "All criteria agree."
+        if len(results) > 1 and len({result.verdict for result in results.values()}) == 1
+        else None
+    )
+
+
+def criteria_table(results: Mapping[str, Judged], chosen: str) -> html.Table:
+    rows = [
+        html.Tr(
+            [
+                html.Th(term(CRITERION_NAMES[name], name), scope="row"),
+                html.Td(
+                    [
+                        html.Span(
+                            _MARKS[result.verdict],
+                            className=f"mark {result.verdict.value}",
+                            **aria(hidden=True),
+                        ),
+                        NAMES[result.verdict].lower(),
+                    ]
+                ),
+                html.Td(margin_text(result.margin)),
+            ],
+            className="chosen" if name == chosen else "",
+        )
+        for name, result in results.items()
+    ]
+    return html.Table(
+        [html.Caption("Each criterion's verdict and margin", className="unseen"), html.Tbody(rows)],
+        className="criteria",
+    )
+
+
+def bullet_list(items: Sequence[str], kind: str = "") -> html.Ul | None:
+    return (
+        html.Ul([html.Li(item) for item in items], className=f"bullets {kind}") if items else None
+    )

@@ -1,0 +1,160 @@
+"""`saddlepath check` and `saddlepath map`."""
+
+import argparse
+import json
+import math
+import sys
+import warnings
+from contextlib import nullcontext
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from solvers import checks
+from solvers.constant.diagnosis import root_text
+from solvers.errors import ModelError, listing, shorten
+from solvers.matrix_text import parse_number
+from solvers.models.model import GALLERY, Model, load_model
+from solvers.models.solution import Solution
+from solvers.models.timing import forward_looking
+from solvers.spreadsheet import grid_rows, write_rows
+from solvers.switching.criteria import CRITERIA
+from solvers.verdict import Array
+
+
+def add_commands(commands: Any) -> None:
+    shared = argparse.ArgumentParser(add_help=False)
+    shared.add_argument(
+        "model", metavar="MODEL", help=f"a .mod file, or one of: {', '.join(GALLERY)}"
+    )
+    shared.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="give a parameter a value; may be repeated",
+    )
+    shared.add_argument(
+        "--criterion",
+        help=f"under a Markov chain: {', '.join(CRITERIA)} or moment (default mean_square)",
+    )
+    shared.add_argument("--q", type=float, help="the moment, for --criterion moment")
+    shared.add_argument(
+        "--pattern", help="a repeating pattern of regimes in place of the chain, such as TTP"
+    )
+    check = commands.add_parser(
+        "check", parents=[shared], help="print a model's verdict and its reasons"
+    )
+    check.add_argument("--json", action="store_true", help="print JSON")
+    check.set_defaults(run=run_check)
+    grid = commands.add_parser(
+        "map", parents=[shared], help="write verdicts over two parameters as CSV"
+    )
+    for axis in "xy":
+        grid.add_argument(
+            f"--{axis}", required=True, metavar="NAME=FROM:TO:COUNT", help=f"the {axis} axis"
+        )
+    grid.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    grid.set_defaults(run=run_map)
+
+
+def _load(arguments: argparse.Namespace) -> tuple[Model, dict[str, Any]]:
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        model = load_model(arguments.model)
+    for warning in model.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    parameters = {}
+    for setting in arguments.set:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise ModelError(f"--set {shorten(setting)} should read name=value.")
+        parameters[name.strip()] = parse_number(value.strip())
+    return model, {
+        "parameters": parameters,
+        "criterion": arguments.criterion,
+        "pattern": arguments.pattern,
+        "q": arguments.q,
+    }
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _record(model: Model, solution: Solution) -> dict[str, Any]:
+    """JSON has no infinity, so infinite roots and margins are null."""
+    return {
+        "model": model.name,
+        "verdict": solution.verdict.value,
+        "criterion": solution.criterion,
+        "margin": _finite(solution.margin),
+        "error": solution.error,
+        "reason": solution.reason,
+        "hints": solution.hints,
+        "forward_looking": forward_looking(model.compiled),
+        "roots": [
+            {
+                "regime": regime,
+                "real": _finite(root.value.real),
+                "imaginary": root.value.imag,
+                "modulus": _finite(abs(root.value)),
+                "stable": root.stable,
+                "variables": root.variables,
+            }
+            for regime in range(1, len(model.regimes) + 1)
+            for root in solution.frozen(regime).diagnosis.roots
+        ],
+        "warnings": model.warnings,
+        "skipped": model.skipped,
+    }
+
+
+def run_check(arguments: argparse.Namespace) -> None:
+    model, options = _load(arguments)
+    solution = model.solve(**options)
+    if arguments.json:
+        print(json.dumps(_record(model, solution), indent=2, allow_nan=False))
+        return
+    print(
+        f"{model.title}: {solution.verdict.value} (criterion: {solution.criterion})",
+        solution.reason,
+        *solution.hints,
+        sep="\n",
+    )
+    for regime in range(1, len(model.regimes) + 1):
+        print(f"\nRoots of regime {regime} on its own:" if len(model.regimes) > 1 else "\nRoots:")
+        for root in solution.frozen(regime).diagnosis.roots:
+            if abs(root.value) > 1e-9 and root.value.imag >= 0:
+                print(
+                    f"  {root_text(root.value):<22}{'stable' if root.stable else 'unstable':<10}{listing(root.variables)}"
+                )
+    if model.skipped:
+        print("\nSkipped:", *model.skipped[:20], sep="\n  ")
+        if len(model.skipped) > 20:
+            print(f"  and {len(model.skipped) - 20} more lines; --json lists them all")
+
+
+def _axis(text: str) -> tuple[str, Array]:
+    name, _, span = text.partition("=")
+    parts = [parse_number(part) for part in span.split(":") if span.count(":") == 2]
+    if not parts or not parts[2].is_integer():
+        raise ModelError(
+            f"The axis {shorten(text)} should read name=from:to:count, as in phi=0:4:401."
+        )
+    return name, np.linspace(
+        parts[0], parts[1], checks.whole(int(parts[2]), f"The count for {name}", 1, 10**6)
+    )
+
+
+def run_map(arguments: argparse.Namespace) -> None:
+    model, options = _load(arguments)
+    x, y = _axis(arguments.x), _axis(arguments.y)
+    with tqdm(total=x[1].size * y[1].size, unit=" cells", delay=1) as bar:
+        grid = model.sweep(x, y, progress=bar.update, **options)
+    with (
+        open(arguments.output, "w", encoding="utf-8", newline="")
+        if arguments.output
+        else nullcontext(sys.stdout) as file
+    ):
+        write_rows(file, grid_rows(grid))

@@ -1,0 +1,120 @@
+"""Draw a map coarse first, then spend the work only where verdicts change.
+
+The order of the points is fixed by the values found so far. A slow map can therefore stop after a
+budget of points, and anyone holding those values can carry on from there.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.models.margins import Margins
+from solvers.verdict import UNIT_TOLERANCE, Array, classify
+
+FAR = 50.0  # stands in for an infinite margin, so that it can be interpolated
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Start with every `coarsest`-th point, take all down to `dense`, then only those near a frontier."""
+
+    columns: int
+    rows: int
+    coarsest: int
+    dense: int
+
+
+@dataclass(frozen=True)
+class Traced:
+    """Fields on the whole lattice, interpolated where they were not computed.
+
+    `computed` lists (uniqueness, existence, error) in the order found; an error of -1 marks an
+    undefined point. `progress` is 1 when nothing is left to do.
+    """
+
+    uniqueness: Array
+    existence: Array
+    error: Array
+    computed: Array
+    progress: float
+
+    @property
+    def margin(self) -> Array:
+        return np.where(self.existence < -UNIT_TOLERANCE, self.existence, self.uniqueness)
+
+    @property
+    def undefined(self) -> Array:
+        return self.error < -0.5
+
+
+def _doubled(fields: Array) -> Array:
+    for _ in range(2):
+        finer = np.repeat(fields, 2, axis=1)[:, :-1]
+        finer[:, 1::2] = (fields[:, :-1] + fields[:, 1:]) / 2
+        fields = finer.swapaxes(1, 2)
+    return np.ascontiguousarray(fields)
+
+
+def _near_a_frontier(fields: Array, bands: bool) -> Array:
+    """Points of the doubled lattice in cells that a frontier crosses, or might."""
+
+    def corners(values: Array) -> Array:
+        return np.stack([values[:-1, :-1], values[1:, :-1], values[:-1, 1:], values[1:, 1:]])
+
+    codes = corners(
+        classify(fields[0], fields[2].clip(0) * bands, fields[1]) + 4 * (fields[2] < -0.5)
+    )
+    margins = corners(fields[0] - UNIT_TOLERANCE)
+    busy = (codes != codes[0]).any(axis=0) | (
+        np.abs(margins).min(axis=0) < np.ptp(margins, axis=0) / 2
+    )
+    rows, columns = busy.shape
+    wanted = np.zeros((2 * rows + 1, 2 * columns + 1), bool)
+    for down, across in np.ndindex(3, 3):
+        wanted[down : down + 2 * rows : 2, across : across + 2 * columns : 2] |= busy
+    return wanted
+
+
+def trace(
+    evaluate: Callable[[Array, Array], Margins],
+    lattice: Lattice,
+    budget: int,
+    earlier: Array,
+    bands: bool = False,
+) -> Traced:
+    """evaluate(columns, rows) is called for at most `budget` points beyond those in `earlier`.
+
+    With `bands` the edges of the undecided band are traced too.
+    """
+    stride, levels = lattice.coarsest, lattice.coarsest.bit_length()
+    shape = (lattice.rows - 1) // stride + 1, (lattice.columns - 1) // stride + 1
+    fields, known, wanted = (
+        np.full((3, *shape), np.nan),
+        np.zeros(shape, bool),
+        np.ones(shape, bool),
+    )
+    fields[2], used, progress, computed = 0, 0, 1.0, earlier.astype(np.float32)
+    budget = max(budget, wanted.size * (len(earlier) == 0))
+    for level in range(levels):
+        if progress == 1:
+            rows, columns = np.nonzero(wanted & ~known)
+            fresh = slice(len(computed) - used, len(computed) - used + budget)
+            if rows[fresh].size:
+                found = evaluate(columns[fresh] * stride, rows[fresh] * stride)
+                block = np.column_stack(
+                    [found.uniqueness, found.existence, np.where(found.undefined, -1, found.error)]
+                )
+                computed = np.vstack([computed, block.clip(-FAR, FAR).astype(np.float32)])
+                budget -= len(block)
+            have = computed[used : used + len(rows)]
+            fields[:, rows[: len(have)], columns[: len(have)]] = have.T
+            known[rows, columns], used = True, used + len(have)
+            if len(have) < len(rows):
+                progress = (2**level * (1 + len(have) / len(rows)) - 1) / (2**levels - 1)
+        if stride > 1:
+            wanted = _near_a_frontier(fields, bands) | (stride > lattice.dense)
+            coarser, known = known, np.zeros(wanted.shape, bool)
+            known[::2, ::2] = coarser
+            fields, stride = _doubled(fields), stride // 2
+    return Traced(fields[0], fields[1], fields[2], computed[:used], progress)

@@ -1,0 +1,27 @@
+"""Compile every kernel, or load it from the cache, by using it once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solvers import load_model, lyapunov_spectrum
+from solvers.models.model import GALLERY
+
+
+def warm_up(report: Callable[[str], object] = lambda _: None) -> None:
+    steps: dict[str, Callable[[], object]] = {
+        "formulas and roots": lambda: load_model("hybrid_new_keynesian").solve(),
+        "mean square": lambda: load_model("new_keynesian").solve(),
+        "Lyapunov maps": lambda: load_model("new_keynesian").solve(criterion="lyapunov"),
+        "QR": lambda: lyapunov_spectrum(
+            np.arange(18.0).reshape(2, 3, 3) ** 2, np.full((2, 2), 0.5)
+        ),
+        "lagged models": lambda: (
+            load_model("monetary_fiscal").solve(),
+            load_model("monetary_fiscal").matrices(),
+        ),
+        "the gallery": lambda: [load_model(name).solve().dynamics for name in GALLERY],
+    }
+    for done, (name, step) in enumerate(steps.items()):
+        report(f"Preparing kernels {done + 1}/{len(steps)}: {name}")
+        step()
