@@ -105,7 +105,7 @@ window.saddlepath = {};
       : { path, query, own, shared, edits: {}, upload: null, opening: true };
     clearTimeout(writeTimer);
     writeTimer = undefined;
-    entryOpen = false;
+    entryOpen = app.typing = false;
     app.version++;
     app.send();
   };

@@ -80,6 +80,10 @@
     say("");
     answered = { version: sent.version, draft: sent.draft, carry: response.carry || "" };
     if (sent.sides) sidesAt = performance.now();
+    if (response.refused && !Object.keys(app.have).length && Object.keys(sent.query).length) {
+      app.notify(`This link could not be opened. ${response.refused}`);
+      return app.go({ path: "/", query: {}, shared: "" });
+    }
     if (response.refused) app.state.upload = null;
     else app.adopt(response, sent);
     app.paint(response, sent, sent.version === app.version);

@@ -7,6 +7,9 @@
   let paintedView = "";
   let announceTimer;
 
+  app.typing = null; // the id of the box
+  app.edited = new Set();
+
   const idOf = (kind, key) => `${kind}-${key.replaceAll(".", "-")}`;
 
   app.notify = function (words) {
@@ -20,16 +23,27 @@
   };
   app.typed = (element) => delete values[element.id];
 
+  // What is being typed, or was typed and refused, is the visitor's and is never overwritten.
+  function isTheirs(id) {
+    const refused = Object.keys(errors).some((key) => [idOf("box", key), idOf("text", key)].includes(id));
+    return app.element(id) && (app.typing === id || (refused && app.edited.has(id)));
+  }
+
+  function keepTyping(children) {
+    for (const { props } of [children].flat().filter((child) => child?.props)) {
+      if ("value" in props && props.id && isTheirs(props.id)) props.value = app.element(props.id).value;
+      keepTyping(props.children);
+    }
+    return children;
+  }
+
   function showValues() {
-    const faulty = Object.keys(errors).flatMap((key) => [idOf("box", key), idOf("text", key)]);
     for (const [id, value] of Object.entries(values)) {
       const element = app.element(id);
       if (!element) continue;
       delete values[id];
-      const typing = element === document.activeElement && element.dataset.typing;
-      const bad = faulty.includes(id) && element.dataset.edited;
       if (element.tagName === "SELECT") element.value = value;
-      else if (!typing && !bad && element.value !== String(value)) dash_clientside.set_props(id, { value });
+      else if (!isTheirs(id) && element.value !== String(value)) dash_clientside.set_props(id, { value });
     }
   }
 
@@ -67,6 +81,7 @@
     showValues();
     showErrors();
     announce();
+    requestAnimationFrame(app.numberLines);
   }
 
   app.watchPage = function () {
@@ -91,7 +106,7 @@
     for (const [name, children] of Object.entries(response.panels)) {
       const inUse = app.dragging && app.element(name)?.contains(app.held);
       if (inUse || (stale && !["sidebar", "editor", "strip", "chain"].includes(name))) have[name] = app.have[name] || "";
-      else dash_clientside.set_props(name, { children });
+      else dash_clientside.set_props(name, { children: keepTyping(children) });
     }
     app.have = have;
   }
@@ -111,7 +126,6 @@
     showFrame(response);
     showPanels(response, stale);
     if (current && !sent.draft) values = { ...response.values };
-    if (sent.upload) delete app.element(idOf("text", sent.upload.key))?.dataset.edited;
     for (const [name, card] of Object.entries(response.cards)) app.showCard(name, card);
     const progress = document.querySelector("#card-main progress");
     Object.assign(progress, { hidden: response.progress >= 1 || stale, value: response.progress });

@@ -18,7 +18,7 @@
 
   function slide(range, value) {
     const box = range.closest(".slider").querySelector("input[type=text]");
-    delete box.dataset.edited;
+    app.edited.delete(box.id);
     app.setValue(box, String(value));
     Object.assign(app, { dragging: true, held: range });
     lastSlider = range.id;
@@ -35,7 +35,8 @@
   function type(element) {
     const { key } = settingOf(element);
     const changes = { [key]: element.value, ...(key.endsWith("range") && { zoom: null }) };
-    Object.assign(element.dataset, { typing: "yes", edited: "yes" });
+    app.typing = element.id;
+    app.edited.add(element.id);
     app.typed(element);
     app.version++; // an answer on its way is older than this text
     clearTimeout(typingTimer);
@@ -81,8 +82,8 @@
       release();
     });
   }
-  document.addEventListener("focusout", ({ target }) => {
-    delete target.dataset?.typing;
+  document.addEventListener("focusout", () => {
+    app.typing = null;
     flushTyping();
   });
   document.addEventListener("keydown", ({ key, target }) => key === "Enter" && target.tagName === "INPUT" && flushTyping());
@@ -131,6 +132,7 @@
   function sendFile(file, key) {
     if (file.name.endsWith(".saddlepath")) return app.openSaved(file);
     if (file.size > MOST_FILE) return app.notify(`${file.name} is over ${MOST_FILE / 1e6} MB, which is the limit.`);
+    app.edited.clear();
     const reader = new FileReader();
     reader.onload = () => app.upload({ key, name: file.name, data: reader.result.split(",")[1] || "" });
     reader.onerror = () => app.notify(`${file.name} could not be read.`);
@@ -163,10 +165,10 @@
     if (action !== "play") stopPlaying();
     flushTyping();
     // What a button sets replaces what was typed, even a bad entry.
-    if (set || go) for (const box of document.querySelectorAll("[data-edited]")) delete box.dataset.edited;
+    if (set || go) app.edited.clear();
     if (page) {
       event.preventDefault();
-      app.go(page === "/learn" ? { path: page, query: { lesson: app.state.query.lesson || "bubbles", step: app.state.query.step || "1" } } : { path: page });
+      app.go({ path: page });
     } else if (set) app.set(JSON.parse(set));
     else if (go) app.go(JSON.parse(go));
     else app.actions[action]?.(target);

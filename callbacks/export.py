@@ -10,7 +10,7 @@ import segno
 
 from callbacks.pages import phase
 from callbacks.reading import read_view
-from callbacks.render import screen_of
+from callbacks.render import PAGE_MODULES
 from callbacks.request import Request
 from layouts.screen import Figure
 from layouts.shell import CARDS
@@ -38,10 +38,11 @@ def _code(link: str) -> str:
 def export(request: Request) -> dict[str, Any]:
     if request.export == "qr":
         return {"code": _code(request.link)}
-    screen = screen_of(phase.settle(read_view(request).view))
-    if request.export == "py":
-        return {"name": "saddlepath_view.py", "text": screen.script()}
+    view = phase.settle(read_view(request).view)
     with np.errstate(all="ignore"):
+        screen = PAGE_MODULES[view.path].screen(view)
+        if request.export == "py":
+            return {"name": "saddlepath_view.py", "text": screen.script()}
         picture = dict(zip(CARDS, [screen.main, *screen.sides()], strict=False)).get(request.card)
         if picture is None or picture.figure is None:
             raise ModelError("There is no figure here to export.")

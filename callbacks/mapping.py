@@ -176,6 +176,8 @@ def zoom_out(view: View) -> list[Content]:
 
 
 def range_fold(view: View) -> Content:
+    if isinstance(view.source, ModelError):
+        return None
     boxes = [
         text_box(
             f"{axis}range",

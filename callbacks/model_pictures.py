@@ -13,10 +13,9 @@ from layouts.figures.base import DASHES, regime_colour
 from layouts.figures.roots import root_plane
 from layouts.figures.series import Series, panels
 from layouts.screen import Content, Picture
-from layouts.sidebar import regime_name
 from solvers import ModelError, Verdict
 from solvers.errors import listing
-from solvers.models.linearise import SHOCK
+from solvers.models.linearise import LEAD, SHOCK
 from solvers.models.model import Model
 from solvers.models.solution import Solution
 from solvers.switching import reduce_singular
@@ -81,7 +80,7 @@ def roots_picture(view: View, solution: Solution) -> Picture:
 
 
 def _responses(view: View, solution: Solution, shock: str) -> tuple[list[Series], Array | None]:
-    names, order = shown_variables(view), view.model.question(**view.arguments()).order
+    names, order = shown_variables(view), view.order
 
     def paths(source: Solution, regime: int | None) -> list[Array]:
         response = source.impulse_response(shock, PERIODS, regime)
@@ -175,10 +174,11 @@ def _terms(
         if key[0] == "variable"
     ]
     terms, subject = [], None
+    exogenous = model.compiled.exogenous.block.variables
     here = np.flatnonzero(linear.rows == row)
     for slot, column in sorted(
         zip(linear.slots[here].tolist(), linear.columns[here].tolist(), strict=True),
-        key=lambda entry: (1, 0, 2, 3)[entry[0]],
+        key=lambda entry: (entry[0] == SHOCK, entry[1] in exogenous, entry[0] != LEAD, entry[0]),
     ):
         name, date = (
             (model.shocks[column], 0)
@@ -224,9 +224,7 @@ def equations_fold(view: View, solution: Solution) -> Content:
             lines.append(equations.equation(*first, name))
         else:
             lines += [
-                equations.equation(
-                    *version, ", ".join(filter(None, [name, regime_name(model.regimes, index)]))
-                )
+                equations.equation(*version, ", ".join(filter(None, [name, f"regime {index + 1}"])))
                 for index, version in versions.items()
             ]
     remarks = [

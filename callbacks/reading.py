@@ -165,9 +165,11 @@ def _fitted(view: View) -> View:
 
 def _with_preset(path: str, query: dict[str, str]) -> dict[str, str]:
     """A link that names no model starts from its lesson or preset."""
+    if path != "/learn":  # a lesson's text is true only of the settings that it made
+        query = {key: text for key, text in query.items() if key not in ("lesson", "step")}
     if "model" in query:
         return query
-    if path == "/learn":
+    if "lesson" in query:
         return step_query(query.get("lesson", ""), query.get("step", "")) | query
     name = query.get("preset", presets.DEFAULT)
     return {

@@ -15,8 +15,9 @@ from callbacks.texts import OWN
 from callbacks.view import View
 from callbacks.wire import Panels, encoded, keys_in
 from layouts import sidebar
-from layouts.fields import FIELDS, PAGES
-from layouts.screen import Content, Screen
+from layouts.controls import element_id
+from layouts.fields import PAGES
+from layouts.screen import Content
 from layouts.shell import CARDS, card_head
 from solvers import ModelError
 from solvers.errors import shorten
@@ -29,13 +30,6 @@ PAGE_MODULES: dict[str, ModuleType] = {
     "/model": model,
     "/learn": learn,
 }
-MOST_IN_VALUES = 20_000  # a longer text is sent only when the browser cannot have it already
-
-
-def screen_of(view: View) -> Screen:
-    # Extreme parameters overflow on the way to an honest "not finite".
-    with np.errstate(all="ignore"):
-        return PAGE_MODULES[view.path].screen(view)
 
 
 def _presenting(view: View, controls: list[Content]) -> list[Content]:
@@ -56,114 +50,111 @@ def _presenting(view: View, controls: list[Content]) -> list[Content]:
     ]
 
 
-def _drawn(reading: Reading, opening: bool) -> tuple[View, Screen | ModelError, dict[str, str]]:
-    """The view, its screen or the reason there is none, and the settings at fault.
-
-    A link gives up one bad parameter after another until it can be drawn.
-    """
-    view, errors = phase.settle(reading.view), dict(reading.errors)
-    for _ in range(20):
-        try:
-            return view, screen_of(view), errors
-        except ModelError as error:
-            name = error.culprit or ""
-            if opening and name in view.parameters:
-                errors[f"p.{name}"] = str(error)
-                view = replace(
-                    view,
-                    parameters={
-                        key: value for key, value in view.parameters.items() if key != name
-                    },
-                )
-            else:
-                return view, error, errors
-    return view, ModelError("Too many of the link's parameters are at fault. Press Reset."), errors
-
-
-def _shared(view: View) -> tuple[str, bool]:
-    """The texts that this view uses, packed, and whether they fit in a link."""
-    keys = ["source"] * (view["model"] == OWN) + TYPED * (view["input"] == "matrices")
-    packed = links.pack({key: view.texts[key] for key in keys if key in view.texts})
-    return packed, len(packed) <= links.MOST_IN_A_LINK
-
-
-def _pictures(screen: Screen, request: Request, panels: Panels) -> dict[str, Any]:
-    pictures = {CARDS[0]: screen.main}
-    panels.add("verdict", screen.verdict)
+def _painted(view: View, request: Request, panels: Panels) -> dict[str, Any]:
+    """The figures, with the verdict, headings and folds added to `panels`."""
+    # Extreme parameters overflow on the way to an honest "not finite".
     with np.errstate(all="ignore"):
+        screen = PAGE_MODULES[view.path].screen(view)
+        pictures = {CARDS[0]: screen.main}
         if request.sides:
             pictures |= dict(zip(CARDS[1:], [*screen.sides(), None, None], strict=False))
         if request.sides and not request.draft:
             panels.add("folds", screen.folds())
-    cards: dict[str, Any] = {}
+    panels.add("verdict", screen.verdict)
+    cards = {}
     for name, picture in pictures.items():
         panels.add(f"{name}-head", picture and card_head(picture, name == CARDS[0]))
         panels.add(f"{name}-note", picture and picture.note)
         cards[name] = picture and {"title": picture.title, "figure": encoded(picture.figure)}
-    return cards
+    return {"cards": cards, "progress": screen.progress, "carry": screen.carry}
+
+
+def _attempt(
+    view: View, request: Request, panels: Panels, errors: dict[str, str]
+) -> tuple[View, dict[str, Any] | ModelError]:
+    """The figures, or the reason there are none. A link gives up its bad parameters to `errors`."""
+    while True:
+        try:
+            return view, _painted(view, request, panels)
+        except np.linalg.LinAlgError:
+            return view, ModelError(
+                "The numbers here are too extreme to compute with. Try values nearer to one."
+            )
+        except ModelError as error:
+            if not request.opening or error.culprit not in view.parameters or len(errors) > 10:
+                return view, error
+            errors[f"p.{error.culprit}"] = str(error)
+            view = replace(
+                view,
+                parameters={
+                    name: value for name, value in view.parameters.items() if name != error.culprit
+                },
+            )
+
+
+def _messages(
+    reading: Reading,
+    errors: dict[str, str],
+    failure: ModelError | None,
+    opening: bool,
+    panels: Panels,
+) -> dict[str, Any]:
+    """A bad entry is marked where it was typed. One from a link, or with no box here, is dropped."""
+
+    def has_box(key: str) -> bool:
+        return any(element_id(kind, key) in panels.values for kind in ("box", "text", "select"))
+
+    marked = {key: why for key, why in errors.items() if has_box(key) and not opening}
+    dropped = reading.notices + [
+        f"{shorten(key)} ({why})" for key, why in errors.items() if key not in marked
+    ]
+    if failure:
+        culprit = "source" if failure.culprit == "steady state" else failure.culprit or ""
+        for key in filter(has_box, (f"p.{culprit}", culprit)):
+            return {"errors": marked | {key: str(failure)}, "dropped": dropped[:12], "problem": ""}
+    return {"errors": marked, "dropped": dropped[:12], "problem": str(failure or "")}
+
+
+def _texts(view: View, reading: Reading, request: Request) -> dict[str, Any]:
+    """`own` is what the browser should keep, or None if it has that; `shared` goes in the link."""
+    used = (["source"] if view["model"] == OWN else []) + (
+        TYPED if view["input"] == "matrices" else []
+    )
+    shared = links.pack({key: view.texts[key] for key in used if key in view.texts})
+    fits = len(shared) <= links.MOST_IN_A_LINK
+    changed = reading.texts.edited or request.shared or reading.texts.notices
+    return {
+        "own": links.pack(view.texts) if changed else None,
+        "shared": shared if fits else "",
+        "fits": fits,
+    }
 
 
 def render(request: Request) -> dict[str, Any]:
-    reading = read_view(request)
-    view, screen, errors = _drawn(reading, request.opening)
-    page, panels = PAGE_MODULES[view.path], Panels(request.have)
-    controls = _presenting(view, page.controls(view))
-    editor = page.editor(view) if hasattr(page, "editor") else None
-    panels.add("sidebar", controls)
-    panels.add("editor", editor)
-    cards = _pictures(screen, request, panels) if isinstance(screen, Screen) else {}
-    # A bad entry stays where it was typed. One with no box on this page is dropped, with a word.
-    boxes = {key.split("-", 1)[1] for key in panels.values} | {
-        key for key in errors if not request.sides and key in FIELDS
-    }
-    kept = {
-        key: why
-        for key, why in errors.items()
-        if key.replace(".", "-") in boxes and not request.opening
-    }
-    dropped = reading.notices + [
-        f"{shorten(key)} ({why})" for key, why in errors.items() if key not in kept
-    ]
-    problem = ""
-    if isinstance(screen, ModelError):
-        key = f"p.{screen.culprit}" if screen.culprit in view.parameters else screen.culprit or ""
-        key = "source" if key == "steady state" else key
-        if key.replace(".", "-") in boxes:
-            kept[key] = str(screen)
-        else:
-            problem = str(screen)
-    shared, fits = _shared(view)
-    own = (
-        links.pack(view.texts)
-        if reading.texts.edited or request.shared or reading.texts.notices
-        else request.own
-    )
-    untouched = (
-        not request.opening
-        and not request.upload
-        and "editor" not in panels.changed
-        and request.have.get("texts") == links.digest(own + view["model"])[:12]
-    )
+    reading, panels = read_view(request), Panels(request.have)
+    errors = dict(reading.errors)
+    view, outcome = _attempt(phase.settle(reading.view), request, panels, errors)
+    page = PAGE_MODULES[view.path]
+    panels.add("sidebar", _presenting(view, page.controls(view)))
+    panels.add("editor", page.editor(view) if hasattr(page, "editor") else None)
+    failure = outcome if isinstance(outcome, ModelError) else None
+    messages = _messages(reading, errors, failure, request.opening, panels)
+    stale = isinstance(outcome, ModelError) or messages["errors"]
     return {
         "seq": request.seq,
         "path": view.path,
         "title": f"{PAGES[view.path]} · Saddlepath",
         "question": page.QUESTION,
-        "query": write_query(view) | {key: reading.raw[key] for key in kept if key in reading.raw},
-        "own": own if own != request.own else None,
-        "shared": shared if fits else "",
-        "fits": fits,
+        "query": write_query(view)
+        | {key: text for key, text in reading.raw.items() if key in messages["errors"]},
         "panels": panels.changed,
-        "have": panels.prints | {"texts": links.digest(own + view["model"])[:12]},
-        "values": {
-            name: value
-            for name, value in panels.values.items()
-            if not (untouched and len(str(value)) > MOST_IN_VALUES)
-        },
-        "cards": {} if kept else cards,
-        "errors": kept,
-        "problem": problem,
-        "dropped": dropped[:12],
-        "progress": screen.progress if isinstance(screen, Screen) else 1,
-        "carry": screen.carry if isinstance(screen, Screen) and not kept else "",
+        "have": panels.prints,
+        "values": {} if request.draft else panels.values,
+        **_texts(view, reading, request),
+        **messages,
+        **(
+            outcome
+            if isinstance(outcome, dict) and not stale
+            else {"cards": {}, "progress": 1, "carry": ""}
+        ),
     }

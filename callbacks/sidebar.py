@@ -47,9 +47,7 @@ def _regime_controls(view: View, choose: bool) -> list[Content]:
     model, mode = view.model, view["regimes"]
     parts = sidebar.regime_chooser(mode, view.has_chain) if choose else []
     if mode == "pattern":
-        parts += sidebar.pattern_editor(
-            view["pattern"], model.question(pattern=view["pattern"]).order or (), model.regimes
-        )
+        parts += sidebar.pattern_editor(view["pattern"], view.order or (), model.regimes)
     elif mode == "constant":
         parts.append(sidebar.frozen_chooser(int(view["regime"]) - 1, model.regimes))
     else:
@@ -81,7 +79,9 @@ def model_controls(
     parts = [group(None, top), *(_regime_controls(view, choose_regimes) if view.switches else ())]
     for regime in sorted(view.in_play):
         if own := [parameter_slider(view, name) for name in names if owner.get(name) == regime]:
-            parts.append(sidebar.regime_group(model.regimes, regime, own))
+            parts.append(
+                sidebar.regime_group(model.regimes, regime, own, view["regimes"] == "pattern")
+            )
     shared = [name for name in names if owner.get(name, -1) < 0]
     minor = (
         [name for name in shared if name not in compiled.core.pins]

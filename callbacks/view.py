@@ -96,11 +96,15 @@ class View:
     def question(self, effort: Effort, criterion: str | None = None) -> Question:
         return self.model.question(**self.arguments(criterion), effort=effort)
 
+    @cached_property
+    def order(self) -> tuple[int, ...] | None:
+        """The pattern of regimes, or None under the chain."""
+        return self.model.question(**self.arguments()).order
+
     @property
     def in_play(self) -> set[int]:
         """The regimes that occur."""
-        order = self.model.question(**self.arguments()).order
-        return set(range(len(self.model.regimes)) if order is None else order)
+        return set(self.order or range(len(self.model.regimes)))
 
     def idle_parameters(self) -> set[str]:
         """Those that belong to a regime that never occurs, or to a chain that is not in use."""

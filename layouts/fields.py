@@ -161,10 +161,10 @@ FIELDS: dict[str, Choice | Number | Text] = {
         "",
         "Sunspot size",
         "The standard deviation of the shock to beliefs.",
-        0.5,
+        0.2,
         0,
-        3,
-        0.05,
+        2,
+        0.01,
         (0, 1000),
     ),
     "system": Choice(

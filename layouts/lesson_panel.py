@@ -18,6 +18,15 @@ def _go(name: str, number: int) -> dict[str, object]:
     return {"query": {"lesson": name, "step": str(number)}}
 
 
+def contents() -> list[Content]:
+    entries = [
+        button(f"{k + 1}. {lesson.title}", name=f"lesson-{name}", go=_go(name, 1))
+        for k, (name, lesson) in enumerate(LESSONS.items())
+    ]
+    opening = "Each step sets the controls, asks what you expect, and lets you find out. Your browser's Back button returns to your own settings."
+    return [group("Lessons", [html.P(opening, className="prose"), *entries], "contents")]
+
+
 def panel(name: str, lesson: Lesson, number: int, controls: Sequence[Content]) -> list[Content]:
     step, names = lesson.steps[number - 1], list(LESSONS)
     titles = {key: f"{k + 1}. {item.title}" for k, (key, item) in enumerate(LESSONS.items())}

@@ -94,7 +94,7 @@ _COUNTING = (
     ),
     Step(
         "/", settings({"rho_s": 1.05}, regimes="constant", x="phi_1", y="rho_s", xrange="0,3", yrange="0.5,1.2"), ("p.phi_1", "p.rho_s"),
-        r"In this New Keynesian model the supply disturbance explodes, as $\rho_s = 1.05$. That makes three unstable roots for two jump variables.",
+        r"In this New Keynesian model the supply disturbance explodes, as $\rho^s = 1.05$. That makes three unstable roots for two jump variables.",
         r"Lower $\phi_1$ to 0.5, which turns one root stable and makes the count right. Is there a solution then?",
         {"p.phi_1": "0.5"},
         "No. No jump in inflation or output can stop the disturbance itself. It matters *which* roots are unstable, not only how many.",

@@ -113,6 +113,20 @@ _WAGES = {
     "variables": "w, w(-1), W, u, E W(+1), E W(+2)",
     "shocks": "ν, ε",
 }
+
+
+def _aligned(text: str) -> str:
+    rows = [line.split() for line in text.splitlines()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
+
+
+def example_texts(name: str) -> dict[str, str]:
+    return {
+        key: _aligned(text) if "\n" in text else text for key, text in EXAMPLES[name][1].items()
+    }
+
+
 # Each example is its title and the texts that it fills in.
 EXAMPLES: dict[str, tuple[str, dict[str, str]]] = {
     "wage_contracts": ("Wage contracts (Sims)", _WAGES),

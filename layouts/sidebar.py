@@ -26,9 +26,9 @@ from solvers.switching.chains import ChainSummary
 SEARCH_FROM = 14  # sliders
 
 
-def regime_name(regimes: Sequence[Label], index: int) -> str:
+def regime_name(regimes: Sequence[Label], index: int, with_letter: bool = False) -> str:
     label = regimes[index]
-    letter = "" if label.symbol == str(index + 1) else label.symbol
+    letter = label.symbol if with_letter and not label.symbol.isdigit() else ""
     detail = ", ".join(filter(None, [letter, label.words]))
     return f"Regime {index + 1}" + (f" ({detail})" if detail else "")
 
@@ -124,11 +124,11 @@ def frozen_chooser(index: int, regimes: Sequence[Label]) -> html.Div:
     )
 
 
-def regime_group(regimes: Sequence[Label], index: int, sliders: Sequence[Content]) -> html.Section:
-    return group(
-        [html.Span(className=f"swatch regime-{index % 4 + 1}"), regime_name(regimes, index)],
-        sliders,
-    )
+def regime_group(
+    regimes: Sequence[Label], index: int, sliders: Sequence[Content], with_letter: bool
+) -> html.Section:
+    swatch = html.Span(className=f"swatch regime-{index % 4 + 1}")
+    return group([swatch, regime_name(regimes, index, with_letter)], sliders)
 
 
 def parameter_list(title: str, sliders: Sequence[Content], hidden: int = 0) -> html.Section:

@@ -1,13 +1,17 @@
 """`/`: regions of verdicts over two parameters."""
 
+from typing import Any
+
 from callbacks import judging, mapping, model_pictures, scripts, sidebar
 from callbacks.view import View
 from layouts.controls import button, field_slider, select
 from layouts.fields import CRITERION_NAMES, FIELDS
 from layouts.figures.maps import ghost, region_map
 from layouts.screen import Content, Picture, Screen
+from layouts.verdicts import statement
 from solvers import ModelError
 from solvers.errors import listing
+from solvers.models.margins import cell_cost
 from solvers.switching.growth import DRAFT, SCREEN
 
 QUESTION = "Where is the model determinate?"
@@ -45,10 +49,15 @@ def _criterion_tools(view: View) -> tuple[list[Content], list[Content]]:
     return [select("criterion", view["criterion"], refused=refused)], below
 
 
-def screen(view: View) -> Screen:
-    solution = judging.solve(view)
-    above, below = _criterion_tools(view)
-    common = {
+def _at_the_point(view: View) -> dict[str, Any]:
+    """The verdict and what goes with it. Without a steady state here, the map is still of use."""
+    try:
+        solution = judging.solve(view)
+    except ModelError as error:
+        if error.culprit != "steady state":
+            raise
+        return {"verdict": statement("No steady state here", "undecided", str(error))}
+    return {
         "verdict": judging.verdict_box(view, solution, True),
         "sides": lambda: [
             model_pictures.roots_picture(view, solution),
@@ -56,6 +65,10 @@ def screen(view: View) -> Screen:
         ],
         "folds": lambda: model_pictures.equations_fold(view, solution),
     }
+
+
+def screen(view: View) -> Screen:
+    common, (above, below) = _at_the_point(view), _criterion_tools(view)
     question = view.question(DRAFT if view.draft else SCREEN)
     try:
         frame, cost = mapping.frame_of(view), mapping.cost_of(view, question)
@@ -73,7 +86,7 @@ def screen(view: View) -> Screen:
         other = view.question(question.effort, name)
         if name == view["criterion"]:
             continue
-        if (other_cost := mapping.cell_cost(view.model.compiled, other)) <= mapping.QUICK:
+        if (other_cost := cell_cost(view.model.compiled, other)) <= mapping.QUICK:
             others[name] = mapping.traced_map(
                 view, frame, other, mapping.region_lattice(view, other_cost, True)
             )
@@ -86,7 +99,7 @@ def screen(view: View) -> Screen:
     figure = region_map(
         frame,
         traced,
-        solution.criterion,
+        view["criterion"] if view.order is None else "",
         others,
         ghost(frame, *mapping.pinned_map(view, frame, question)),
         len(view.model.core) > 2,

@@ -36,18 +36,16 @@ def _control(view: View, key: str) -> Content:
 
 
 def controls(view: View) -> list[Content]:
+    if not view["lesson"]:
+        return lesson_panel.contents()
     name, number, step = current_step(view)
-    return [
-        *lesson_panel.panel(
-            name, LESSONS[name], number, [_control(view, key) for key in step.controls]
-        ),
-        sidebar.dock(view),
-    ]
+    sliders = [_control(view, key) for key in step.controls]
+    return [*lesson_panel.panel(name, LESSONS[name], number, sliders), sidebar.dock(view)]
 
 
 def screen(view: View) -> Screen:
-    step = current_step(view)[2]
-    drawn = _SHOWN[step.page].screen(replace(view, path=step.page))
+    page = current_step(view)[2].page if view["lesson"] else "/"
+    drawn = _SHOWN[page].screen(replace(view, path=page))
     if drawn.main is None:  # the Model page leads with its editor, which a lesson does not show
         return replace(drawn, main=drawn.sides()[0], sides=lambda: drawn.sides()[1:])
     # The step has chosen the axes and the system, so only sliders and buttons stay.

@@ -87,8 +87,9 @@ def _convergence(view: View, question: Question, exact: float) -> Picture:
             matrices, view.model.transition(view.parameters), 20_000, view["seed"]
         )
     else:
+        length = len(question.order)  # whole cycles, or the estimate would wobble with the phase
         running = running_exponents(
-            matrices[list(question.order)], cycle(len(question.order)), 2000
+            matrices[list(question.order)], cycle(length), 400 * length * -(-5 // length)
         )
         running = replace(running, path=np.array(question.order)[running.path])
     column = 0 if question.largest else -1
@@ -162,7 +163,7 @@ def screen(view: View) -> Screen:
     main, traced = (_lines(view, frame, question, True), None) if draw == "line" else heat()
     hint = {
         "surface": "Drag to turn the surface.",
-        "line": "Determinate where the lower curve is above zero. Click to move the point.",
+        "line": "Shaded where the lower curve is above zero: determinate. Click to move the point.",
     }.get(draw, "Click to move the point; drag to zoom.")
     tools = [
         *[select("exponent", view["exponent"])] * (not model.lagged),

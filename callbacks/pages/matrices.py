@@ -286,7 +286,9 @@ def _folds(system: TypedSystem) -> list[Content]:
         )
         covariance = matrix_table("Covariances", moments.covariance[:count, :count], names, names)
         folds = [
-            fold("solution", "The solution" if sims.unique else "One solution of many", tables),
+            fold(
+                "solution", "The solution" if sims.unique else "One solution of many", tables, True
+            ),
             *folds,
             fold(
                 "moments",

@@ -67,21 +67,30 @@ def controls(view: View) -> list[Content]:
 
 
 def _window(portrait: Portrait) -> Window:
-    """Steady while the rest point moves a little, so that a slider shows it moving."""
+    """The first of a few fixed windows that holds the rest point, so that a slider shows it moving."""
     rest = np.zeros(2) if portrait.rest is None else portrait.rest
-    reach = next((size for size in (8, 16, 32) if np.abs(rest).max() < 0.9 * size), 0)
-    centre, reach = (np.zeros(2), reach) if reach else (rest.round().clip(-1e5, 1e5), 32)
-    return centre[0] - reach, centre[0] + reach, centre[1] - reach, centre[1] + reach
+    near = np.array([-4, 2]) if portrait.offset.any() else np.zeros(2)
+    for centre, reach in ((near, 7), (np.zeros(2), 16), (rest.round(-1).clip(-1e5, 1e5), 32)):
+        if np.abs(rest - centre).max() < 0.9 * reach:
+            break
+    x, y = centre.tolist()
+    return x - reach, x + reach, y - reach, y + reach
 
 
 def _description(portrait: Portrait) -> str:
     roots = listing(dict.fromkeys(root_text(np.round(root, 10)) for root in portrait.roots))
-    rest = (
-        "There is no rest point."
-        if portrait.rest is None
-        else f"{'The' if len(portrait.manifolds) != 2 or portrait.kind != 'degenerate' else 'A'} rest point is ({', '.join(number_text(round(x, 10)) for x in portrait.rest)})."
+    if portrait.rest is None:
+        return f"Roots: {roots}. There is no rest point."
+    place = ", ".join(number_text(round(x, 10)) for x in portrait.rest)
+    return f"Roots: {roots}. {'One' if 'edge' in portrait.name else 'The'} rest point is ({place})."
+
+
+def _with_article(name: str) -> str:
+    return (
+        f"an {name}"
+        if name.startswith("u")
+        else f"a {name.replace('degenerate,', 'degenerate case,')}"
     )
-    return f"Roots: {roots}. {rest}"
 
 
 def _constant(
@@ -115,11 +124,13 @@ def _constant(
     ]
     above, below = tools(view)
     script = (
-        f"portrait = phase_portrait({portrait.matrix.tolist()!r}, {portrait.offset.tolist()!r}, continuous={portrait.continuous})",
+        f"matrix, offset = {portrait.matrix.tolist()}, {portrait.offset.tolist()}",
+        f"portrait = phase_portrait(matrix, offset, continuous={portrait.continuous})",
         "print(portrait.name, portrait.roots, portrait.rest)",
-        f"paths = [portrait.trajectory(start, {steps}, {INTERVAL}) for start in {np.array(points).tolist()!r}]",
+        f"starts = {np.array(points).tolist()}",
+        f"paths = [portrait.trajectory(start, {steps}, {INTERVAL}) for start in starts]",
         "figure = go.Figure([go.Scatter(x=path[:, 0], y=path[:, 1]) for path in paths])",
-        f"figure.update_layout(xaxis_range={tuple(map(float, window[:2]))!r}, yaxis_range={tuple(map(float, window[2:]))!r})",
+        f"figure.update_layout(xaxis_range={window[:2]}, yaxis_range={window[2:]})",
     )
     latest = paths[-1 if starts(view) else 0]
     return Screen(
@@ -148,18 +159,14 @@ def _model(view: View) -> Screen:
         replace(first, words=f"{first.words} last period".strip()) if model.lagged else first,
         second,
     )
-    order, window = view.model.question(**view.arguments()).order, (-4.0, 4.0, -4.0, 4.0)
-    if len(view.in_play) == 1:
-        portrait = phase_portrait(matrices[min(view.in_play)])
-        verdict = judging.verdict_box(
-            view,
-            solution,
-            False,
-            f"The picture is a {portrait.name}. {_description(portrait)}".replace(
-                " a un", " an un"
-            ),
+    order, window = view.order, (-4.0, 4.0, -4.0, 4.0)
+    portraits = {index: phase_portrait(matrices[index]) for index in sorted(view.in_play)}
+    if len(portraits) == 1:
+        (portrait,) = portraits.values()
+        words = f"The picture is {_with_article(portrait.name)}. {_description(portrait)}"
+        drawn = _constant(
+            view, portrait, labels, window, judging.verdict_box(view, solution, False, words)
         )
-        drawn = _constant(view, portrait, labels, window, verdict)
     else:
         system = Planar(
             matrices,
@@ -168,9 +175,9 @@ def _model(view: View) -> Screen:
             order or (),
         )
         frozen = listing(
-            f"regime {index + 1} is a {phase_portrait(matrices[index]).name}"
-            for index in sorted(view.in_play)
-        ).replace(" a un", " an un")
+            f"regime {index + 1} is {_with_article(portrait.name)}"
+            for index, portrait in portraits.items()
+        )
         drawn = phase_switching.screen(
             view,
             system,

@@ -230,7 +230,11 @@ def _cloud(view: View, system: Planar, labels: tuple[Label, Label], drawn: Scree
 
 def _example_verdict(system: Planar) -> Content:
     frozen = max(np.abs(np.linalg.eigvals(system.matrices)).max(axis=1))
-    alone = f"Frozen, every matrix is stable: no root exceeds {frozen:.3f} in size. " * (frozen < 1)
+    alone = (
+        f"Frozen, every matrix is stable: no root exceeds {frozen:.3f} in size. "
+        if frozen < 1
+        else ""
+    )
     if system.transition is not None and frozen < 1:
         radius = mean_square_radius(system.matrices, system.transition)
         return statement(

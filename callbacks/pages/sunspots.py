@@ -114,7 +114,7 @@ def _simulation(view: View, solution: Solution, sunspot: Sunspot, title: str) ->
     both = [plain[name][: len(beliefs)] + beliefs[:, model.states.index(name)] for name in names]
     series = [
         Series("Without", [plain[name] for name in names], "@soft", "dot", 1.3),
-        Series("With sunspots", both, width=1.5),
+        Series("With", both, width=1.5),
     ]
     figure = panels(
         [model_pictures.title_of(model, name) for name in names],

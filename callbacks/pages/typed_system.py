@@ -8,7 +8,7 @@ import numpy as np
 
 from callbacks.view import View, read_number
 from layouts.fields import FORMS, TEXTS
-from layouts.presets import EXAMPLES
+from layouts.presets import example_texts
 from solvers import ModelError, blanchard_kahn, checks, gensys
 from solvers.constant import canonical_form, companion
 from solvers.constant.saddle import SaddlePath
@@ -21,7 +21,7 @@ MOST_BOUNDS = 20
 
 
 def typed_texts(view: View) -> dict[str, str]:
-    return dict.fromkeys(TEXTS, "") | EXAMPLES[view["example"]][1] | dict(view.texts)
+    return dict.fromkeys(TEXTS, "") | example_texts(view["example"]) | dict(view.texts)
 
 
 def matrix_in(texts: Mapping[str, str], key: str) -> Table:

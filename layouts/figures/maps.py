@@ -244,7 +244,7 @@ def exponent_map(
                 notes.append(
                     caption(*spot, f"{level:g}".replace("-", "−"), colour, bgcolor="@paper")
                 )
-    zero = line(*joined(generator.lines(0)), "Exponent = 0", "@ink", 2.5)
+    zero = line(*joined(generator.lines(UNIT_TOLERANCE)), "Exponent = 0", "@ink", 2.5)
     return figure(
         [*traces, *ghosts, zero, *here(*frame.point)],
         annotations=notes,
@@ -256,7 +256,7 @@ def exponent_map(
 def exponent_surface(frame: Frame, values: Array, name: str, height: float) -> Figure:
     step = max(1, len(values) // 56)
     x, y = frame.lattice(values)
-    zero_x, zero_y = joined(frame.contours(values).lines(0))
+    zero_x, zero_y = joined(frame.contours(values).lines(UNIT_TOLERANCE))
     surface = {
         "type": "surface",
         "name": name,
@@ -293,6 +293,28 @@ def exponent_lines(
     frame: Frame, x: Array, switching: Array | None, frozen: Array, frozen_name: str, main: bool
 ) -> Figure:
     """Each of `switching` and `frozen` has a row for the smallest exponent and one for the largest."""
+    smallest = (frozen if switching is None else switching)[0]
+    edges = np.flatnonzero(np.diff(np.r_[0, smallest > UNIT_TOLERANCE, 0])).reshape(-1, 2) - [0, 1]
+    band = {
+        "type": "rect",
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+        "line": {"width": 0},
+        "fillcolor": "@positive-1",
+    }
+    # Where a complex pair makes the two curves one, drawing both would fill in the dashes.
+    frozen = np.vstack(
+        [
+            frozen[:1],
+            np.where(
+                np.isclose(frozen[1:], frozen[0]) & np.roll(np.isclose(frozen[1:], frozen[0]), 1),
+                np.nan,
+                frozen[1:],
+            ),
+        ]
+    )
     traces = [
         line(
             *joined(np.column_stack([x, row]) for row in frozen), frozen_name, "@soft", 1.5, "dash"
@@ -319,8 +341,8 @@ def exponent_lines(
     return figure(
         traces,
         xaxis=axis(frame.labels[0], frame.window[:2]),
-        yaxis=axis("λ, growth per period" if main else "λ", zeroline=True, showgrid=True),
-        shapes=[now],
+        yaxis=axis("λ, growth per period" if main else "λ", zeroline=True),
+        shapes=[*(band | {"x0": x[low], "x1": x[high]} for low, high in edges), now],
         showlegend=True,
         meta={"click": [frame.keys[0], None]},
     )

@@ -25,7 +25,7 @@ from solvers.verdict import Array
 
 _MANIFOLDS = {
     "stable": ("@negative", "solid"),
-    "unstable": ("@positive", "longdash"),
+    "unstable": ("@positive", "dash"),
     "neutral": ("@soft", "dashdot"),
 }
 

@@ -39,7 +39,7 @@ def spells(regimes: Array, first: float = -0.5, **options: Any) -> list[dict[str
             "layer": "below",
             "line": {"width": 0},
         }
-        shapes.append(band | {"fillcolor": regime_colour(regime), "opacity": 0.16} | options)
+        shapes.append(band | {"fillcolor": regime_colour(regime), "opacity": 0.11} | options)
         start = end
     return shapes
 

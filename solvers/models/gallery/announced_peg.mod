@@ -1,5 +1,6 @@
-// The New Keynesian model of Neusser (2017, section 3). In regime T the bank follows a Taylor
-// rule; in regime P the interest rate follows an exogenous path, e_i.
+// The New Keynesian model of Neusser (2017, section 3). In regime T
+// the bank follows a Taylor rule; in regime P the interest rate
+// follows an exogenous path, e_i.
 // saddlepath: title New Keynesian with a peg
 
 var pi $\pi$ (long_name='inflation')

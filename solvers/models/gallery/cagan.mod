@@ -1,5 +1,5 @@
-// Cagan's money demand with rational expectations, in logarithms. The money stock may follow
-// last period's price level.
+// Cagan's money demand with rational expectations, in logarithms. The
+// money stock may follow last period's price level.
 // saddlepath: title Cagan
 
 var p (long_name='price level')

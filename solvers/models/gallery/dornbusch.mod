@@ -1,5 +1,6 @@
-// Exchange-rate overshooting: prices are sticky, so the exchange rate jumps past its long-run
-// level when the money stock rises. In logarithms.
+// Exchange-rate overshooting: prices are sticky, so the exchange rate
+// jumps past its long-run level when the money stock rises. In
+// logarithms.
 // saddlepath: title Dornbusch
 
 var s (long_name='exchange rate')

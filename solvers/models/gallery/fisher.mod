@@ -1,4 +1,5 @@
-// The smallest model of inflation: a Fisher equation and an interest-rate rule that switches.
+// The smallest model of inflation: a Fisher equation and an interest-
+// rate rule that switches.
 // saddlepath: title Fisher
 
 var pi $\pi$ (long_name='inflation')

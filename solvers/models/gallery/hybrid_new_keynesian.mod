@@ -1,4 +1,5 @@
-// A New Keynesian model in which inflation, output and the interest rate all have inertia.
+// A New Keynesian model in which inflation, output and the interest
+// rate all have inertia.
 // saddlepath: title Hybrid New Keynesian
 
 var pi $\pi$ (long_name='inflation')

@@ -1,5 +1,5 @@
-// The New Keynesian model with a rule that moves the interest rate gradually, so that last
-// period's rate is a state variable.
+// The New Keynesian model with a rule that moves the interest rate
+// gradually, so that last period's rate is a state variable.
 // saddlepath: title Interest smoothing
 
 var pi $\pi$ (long_name='inflation')

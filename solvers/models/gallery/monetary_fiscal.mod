@@ -1,5 +1,6 @@
-// Inflation and public debt under two policy mixes. In regime M money is active and taxes
-// stabilise debt; in regime F they do not, and inflation must.
+// Inflation and public debt under two policy mixes. In regime M money
+// is active and taxes stabilise debt; in regime F they do not, and
+// inflation must.
 // saddlepath: title Monetary and fiscal policy
 
 var pi $\pi$ (long_name='inflation')

@@ -1,15 +1,16 @@
-// The three-equation New Keynesian model with a policy rule that switches, as in
-// Neusser (2017) and Farmer, Waggoner and Zha (2009). An interest peg is phi = 0.
-// Dynare runs regime 1; the "saddlepath:" comments add the second.
+// The three-equation New Keynesian model with a policy rule that
+// switches, as in Neusser (2017) and Farmer, Waggoner and Zha (2009).
+// An interest peg is phi = 0. Dynare runs regime 1; the "saddlepath:"
+// comments add the second.
 // saddlepath: title New Keynesian
 
 var pi $\pi$ (long_name='inflation')
     x (long_name='output gap')
     i (long_name='interest rate')
-    u_s $u_s$ (long_name='supply disturbance')
-    u_d $u_d$ (long_name='demand disturbance');
-varexo e_s (long_name='supply shock')
-       e_d (long_name='demand shock');
+    u_s $u^s$ (long_name='supply disturbance')
+    u_d $u^d$ (long_name='demand disturbance');
+varexo e_s $e^s$ (long_name='supply shock')
+       e_d $e^d$ (long_name='demand shock');
 parameters beta $\beta$ (long_name='discount factor')
     kappa $\kappa$ (long_name='Phillips slope')
     sigma $\sigma$ (long_name='risk aversion')
@@ -19,8 +20,8 @@ parameters beta $\beta$ (long_name='discount factor')
     iota_2 $\iota_2$ (long_name='output response')
     p11 $p_{11}$ (long_name='stay in regime 1')
     p22 $p_{22}$ (long_name='stay in regime 2')
-    rho_s $\rho_s$ (long_name='supply persistence')
-    rho_d $\rho_d$ (long_name='demand persistence')
+    rho_s $\rho^s$ (long_name='supply persistence')
+    rho_d $\rho^d$ (long_name='demand persistence')
     phi iota;
 
 beta = 0.985;

@@ -1,4 +1,5 @@
-// A basic real-business-cycle model with fixed labour, linearised at its steady state.
+// A basic real-business-cycle model with fixed labour, linearised at
+// its steady state.
 // saddlepath: title Real business cycle
 
 var y (long_name='output')

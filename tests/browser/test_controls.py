@@ -1,0 +1,144 @@
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("path", "slider"),
+    [
+        ("/", "p-p11"),
+        ("/lyapunov", "p-kappa"),
+        ("/sunspots", "p-phi_2"),
+        ("/phase", "p-phi_1"),
+        ("/phase?system=appendix_b", "date"),
+    ],
+)
+def test_pictures_follow_a_drag_and_end_on_its_value(visitor, path, slider):
+    before = visitor.open(path).picture
+    entries = visitor.page.evaluate("history.length")
+    visitor.drag(slider, 0.5, 0.25, release=False)
+    visitor.page.wait_for_timeout(500)
+    assert visitor.picture != before
+    visitor.page.mouse.up()
+    dragged = visitor.settle().picture
+    assert visitor.page.evaluate("history.length") == entries + 1
+    assert (
+        visitor.value(f"box-{slider}")
+        == visitor.value(f"slider-{slider}")
+        == visitor.query[slider.replace("-", ".")]
+    )
+    visitor.page.reload()
+    assert visitor.settle().picture == dragged
+
+
+def test_a_click_moves_the_point_and_a_drag_zooms(visitor):
+    visitor.open().click_figure(0.25, 0.2)
+    assert [float(visitor.value(f"box-p-phi_{k}")) for k in (1, 2)] == pytest.approx(
+        [0.5, 1], abs=0.02
+    )
+    assert visitor.text().startswith("Indeterminate")
+    mouse = visitor.page.mouse
+    mouse.move(*visitor.spot(0.25, 0.2))
+    mouse.down()
+    mouse.move(*visitor.spot(0.75, 0.6), steps=5)
+    mouse.up()
+    visitor.settle().drag("p-p11", 0.7, 0.6, steps=3)
+    assert visitor.layout("xaxis.range") == pytest.approx([0.5, 1.5], abs=0.02)
+    visitor.click("Reset zoom")
+    assert visitor.layout("xaxis.range") == [0, 2]
+
+
+def test_a_bad_entry_stays_and_the_picture_is_marked_stale(visitor):
+    before = visitor.open().picture
+    visitor.type("box-p-sigma", "0")
+    assert "sigma = 0" in visitor.text("error-p-sigma")
+    visitor.type("box-p-sigma", "abc")
+    assert "not a number" in visitor.text("error-p-sigma")
+    assert (visitor.value("box-p-sigma"), visitor.picture) == ("abc", before)
+    assert visitor.page.get_attribute("#app", "data-stale") == "old"
+    visitor.type("box-p-sigma", "99")
+    assert (visitor.text("error-p-sigma"), visitor.value("slider-p-sigma")) == ("", "99")
+
+
+def test_patterns_are_typed_or_clicked(visitor):
+    visitor.open("/?preset=neusser_3").click("In a pattern")
+    assert visitor.text().startswith("Indeterminate by Floquet")
+    visitor.type("text-pattern", "1 2 2")
+    visitor.page.click("#cell-1")
+    assert visitor.settle().value("text-pattern") == "TTP"
+    assert visitor.text().startswith("Determinate by Floquet")
+    visitor.click("Never")
+    assert visitor.text().startswith("Determinate by its roots")
+
+
+def test_settings_survive_pages_and_history(visitor):
+    visitor.open().type("box-p-kappa", "0.25")
+    visitor.choose("y", "phi_1")
+    assert (visitor.value("select-x"), visitor.layout("yaxis.range")) == ("phi_2", [0, 2])
+    for page in ("Learn", "Sunspots"):
+        visitor.go(page)
+    assert visitor.value("box-p-kappa") == "0.25"
+    visitor.click("Reset")
+    assert visitor.value("box-p-kappa") == "0.132"
+    for _ in range(4):
+        visitor.page.go_back()
+        visitor.settle()
+    assert (visitor.value("box-p-kappa"), visitor.value("select-x")) == ("0.25", "phi_1")
+    visitor.page.go_forward()
+    assert visitor.settle().value("select-x") == "phi_2"
+
+
+def test_presets_and_ways_of_drawing(visitor):
+    visitor.open().click("Neusser Fig. 4")
+    assert "/lyapunov" in visitor.page.url and visitor.value("select-draw") == "contours"
+    visitor.choose("draw", "surface")
+    visitor.page.wait_for_selector("#graph-main .gl-container canvas")
+    visitor.choose("draw", "heatmap")
+    visitor.click_figure(0.75, 0.5)
+    assert float(visitor.value("box-p-phi_1")) == pytest.approx(3, abs=0.03)
+
+
+def test_clicks_on_the_curve_and_in_the_phase_plane(visitor):
+    visitor.open("/sunspots?preset=fwz_3").click_figure(0.5, 0.66)
+    assert "c₁ = 0.99" in visitor.text("side-1-head")
+    visitor.click("Draw again")
+    assert visitor.query["seed"] == "1"
+    visitor.go("Phase")
+    visitor.choose("system", "free")
+    visitor.click_figure(0.5, 0.75)
+    assert [float(part) for part in visitor.query["start"].split(",")] == pytest.approx(
+        [-4, 5.5], abs=0.1
+    )
+    visitor.click_figure(0.4, 0.8, "side-1")
+    assert visitor.text().startswith("Stable spiral") and visitor.value("box-a21") != "0"
+
+
+def test_pin_and_play(visitor):
+    visitor.open().click("Pin")
+    visitor.page.click("#play")
+    visitor.page.wait_for_timeout(900)
+    visitor.page.click("#play")
+    assert 0 < float(visitor.settle().value("box-p-p11")) < 0.7
+    assert visitor.query["pin.p.p11"] == "0.75" and "Pinned" in visitor.text("graph-main")
+    visitor.click("Unpin")
+    assert "Pinned" not in visitor.text("graph-main")
+
+
+def test_a_lesson_sets_the_controls(visitor):
+    visitor.open("/learn").click("4. The Taylor principle")
+    visitor.page.wait_for_selector(".lesson mjx-container")
+    assert visitor.text().startswith("Determinate")
+    visitor.page.get_by_text("What happens").click()
+    visitor.click("Show me")
+    assert visitor.text().startswith("Indeterminate") and visitor.value("box-p-phi_1") == "0.95"
+    visitor.click("Next step →")
+    assert visitor.value("box-p-iota_1") == "1"
+    assert not visitor.page.locator("[data-mjx-error]").count()
+
+
+def test_presentation_mode(visitor):
+    visitor.open().click("Present")
+    assert visitor.page.locator("input[type=range]:visible").count() == 2
+    assert visitor.page.locator(".plot:visible").count() == 1
+    assert visitor.layout("font.size") > 18
+    visitor.page.get_by_text("Choose sliders").click()
+    visitor.click("κ")
+    assert visitor.page.is_visible("#slider-p-kappa")

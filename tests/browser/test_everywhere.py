@@ -1,0 +1,80 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+PAGES = [
+    "/",
+    "/lyapunov?preset=neusser_1",
+    "/sunspots",
+    "/phase?system=appendix_b",
+    "/model",
+    "/model?input=matrices",
+    "/learn?lesson=spillover",
+]
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_axe_finds_nothing_serious(arrive, theme):
+    visitor, found = arrive(color_scheme=theme), []
+    for path in PAGES:
+        visitor.open(path).page.evaluate(
+            "document.querySelectorAll('.fold').forEach(fold => fold.open = true)"
+        )
+        violations = Axe().run(visitor.page).response["violations"]
+        found += [
+            (path, item["id"], item["nodes"][0]["html"])
+            for item in violations
+            if item["impact"] in ("serious", "critical")
+        ]
+    assert not found
+
+
+def test_figures_follow_the_theme(visitor):
+    light = visitor.open().layout("paper_bgcolor")
+    visitor.page.emulate_media(color_scheme="dark")
+    assert (
+        visitor.settle().layout("paper_bgcolor")
+        == visitor.page.evaluate("getComputedStyle(document.body).backgroundColor")
+        != light
+    )
+    visitor.click("Theme")
+    assert visitor.layout("paper_bgcolor") == light
+
+
+def test_a_phone(arrive):
+    visitor = arrive(size=(390, 844), has_touch=True, is_mobile=True)
+    for path in PAGES:
+        page = visitor.open(path).page
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390, path
+        for slider in page.locator("#sidebar input[type=range]:visible").all()[-1:]:
+            slider.scroll_into_view_if_needed()
+            plot, thumb = page.locator(".plot:visible").first.bounding_box(), slider.bounding_box()
+            assert plot["y"] >= 0 and plot["y"] + plot["height"] <= thumb["y"] <= 844, path
+    visitor.open().page.touchscreen.tap(*visitor.spot(0.25, 0.2))
+    assert visitor.settle().text().startswith("Indeterminate")
+    visitor.page.get_by_text("Shorrocks").tap()
+    visitor.page.wait_for_selector("#tip:has-text('mobility')")
+
+
+def test_the_keyboard_and_the_screen_reader(visitor):
+    page = visitor.open().page
+    page.focus("#box-p-iota_1")
+    page.keyboard.press("Tab")
+    slider = page.get_by_role("slider", name="φ₂ inflation response")
+    assert slider.evaluate("slider => slider === document.activeElement")
+    assert "each point of inflation" in visitor.text("tip")
+    page.keyboard.press("Home")
+    page.keyboard.press("ArrowRight")
+    page.wait_for_selector("#announcer:has-text('Indeterminate in mean square')", state="attached")
+    assert visitor.settle().value("box-p-phi_2") == "0.05"
+    page.focus("#regimes-constant")
+    page.keyboard.press("Enter")
+    assert visitor.settle().page.evaluate("document.activeElement.id") == "regimes-constant"
+    page.get_by_text("margin", exact=True).hover()
+    page.wait_for_selector("#tip:has-text('slowest rival')")
+
+
+def test_the_essentials_fit_a_small_projector(visitor):
+    page = visitor.open().page
+    for element in ("slider-p-sigma", "card-main", "verdict", "card-side-2"):
+        box = page.locator(f"#{element}").bounding_box()
+        assert box["y"] + box["height"] <= 768

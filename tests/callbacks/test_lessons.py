@@ -1,0 +1,117 @@
+"""Each step is opened, moved as its answer says, and checked against what its text claims."""
+
+import numpy as np
+import pytest
+
+from layouts.lessons import LESSONS
+from solvers import blanchard_kahn, load_model
+from tests.client import said, traces, view
+
+STEPS = [(name, k + 1) for name, lesson in LESSONS.items() for k in range(len(lesson.steps))]
+# What the verdict says before the move, and after it.
+CLAIMS = {
+    ("bubbles", 1): ("Determinate", "Determinate"),
+    ("bubbles", 2): ("Determinate", "Indeterminate"),
+    ("saddles", 1): ("Saddle", "Stable node"),
+    ("saddles", 2): ("Saddle", "Unstable node"),
+    ("counting", 1): ("Roots: 0.5 and 2", "Roots: 0.5 and 2"),
+    ("counting", 2): ("3 unstable roots for 2", "The count is right"),
+    ("taylor", 1): ("Determinate", "Indeterminate"),
+    ("taylor", 2): ("Indeterminate", "Determinate"),
+    ("patterns", 1): ("Indeterminate", "Determinate"),
+    ("patterns", 2): ("Determinate", "Indeterminate"),
+    ("together", 1): ("no root exceeds 0.866", f"+{np.log(1.383553):.4f}"),
+    ("together", 2): ("1.3066", "0.9884"),
+    ("spillover", 1): ("Determinate", "thick stretch"),
+    ("spillover", 2): ("Indeterminate", "thick stretch"),
+    ("spillover", 3): ("thick stretch", "No branch enters the shaded region here"),
+    ("verdicts", 1): (
+        "All criteria agree",
+        "determinate by bounded, Lyapunov and long-run Taylor, but not by mean square.",
+    ),
+    ("verdicts", 2): ("Determinate by Lyapunov", "but not by mean square, bounded"),
+    ("promises", 1): ("Time-consistent", "Time-inconsistent"),
+}
+
+
+def run(name, number):
+    before = view(f"/learn?lesson={name}&step={number}", opening=True)
+    return before, view(
+        "/learn", query=before["query"] | dict(LESSONS[name].steps[number - 1].moved)
+    )
+
+
+@pytest.mark.parametrize(("name", "number"), STEPS)
+def test_verdicts(name, number):
+    step = LESSONS[name].steps[number - 1]
+    assert set(step.moved) <= set(step.controls)
+    for answer, claim in zip(run(name, number), CLAIMS[name, number], strict=True):
+        assert claim in said(answer)
+        assert answer["cards"]["main"]["figure"] and not answer["dropped"]
+        assert all(
+            any(box.endswith(key.replace(".", "-")) for box in answer["values"])
+            for key in step.controls
+        )
+
+
+def test_bubbles():
+    grown, faded = run("bubbles", 1)[1], run("bubbles", 2)[1]
+    bubble = traces(grown, "With a bubble")[0][1] - traces(grown, "Forward")[0][1]
+    assert round(bubble[20] / bubble[0]) == 87
+    assert traces(grown, "Backward, from x₀ = 0")[0][1][-1] > 100
+    assert all(
+        abs(traces(faded, name)[0][1][-1]) < 0.05
+        for name in ("With a bubble", "Forward", "Backward, from x₀ = 0")
+    )
+
+
+def test_the_stable_line_tilts():
+    (upright, _), (x, y) = (traces(answer, "Stable direction")[0] for answer in run("counting", 1))
+    assert not upright.any()
+    np.testing.assert_allclose(y, -1.5 * x, rtol=1e-5)
+    assert blanchard_kahn([[2, 1], [0, 0.5]], None, [0]).verdict == "determinate"
+
+
+def test_the_taylor_frontier():
+    x, y = traces(run("taylor", 2)[1], "Frontier")[0]
+    np.testing.assert_allclose((x + 0.3 * y)[np.isfinite(x)], 1, atol=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "edge"), [("TP", 2.40), ("TTTTPPPP", 1.96), ("TTTTPPPP", 4.72)]
+)
+def test_the_edges_of_the_patterns(pattern, edge):
+    below, above = (
+        load_model("new_keynesian").solve({"phi_1": edge + step}, pattern=pattern).verdict
+        for step in (-0.005, 0.005)
+    )
+    assert below != above
+
+
+def test_the_turning_system_runs_away():
+    first, later = (
+        np.hypot(*traces(answer, f"the path at t = {date}")[0])
+        for answer, date in zip(run("together", 1), (0, 9), strict=True)
+    )
+    assert later > 4 * first
+
+
+@pytest.mark.parametrize(("number", "ends"), [(1, (0.75, 1)), (2, (-1, 1.02))])
+def test_the_stable_stretches(number, ends):
+    second = traces(run("spillover", number)[1], "Stable solutions")[0][0]
+    np.testing.assert_allclose([np.nanmin(second), np.nanmax(second)], ends, atol=0.006)
+
+
+def test_no_rule_bounds_a_persistent_peg():
+    grid = load_model("new_keynesian").sweep(
+        ("phi_1", np.geomspace(1, 1000, 30)), ("p11", [0.75]), "bounded"
+    )
+    assert (grid.margin <= np.log(0.422073 / 0.5) + 1e-3).all()
+
+
+def test_the_promise_exceeds_the_later_choice():
+    answer = run("promises", 1)[1]
+    promised, chosen = (
+        traces(answer, name)[0][1] for name in ("Promised at date 1", "Chosen afresh at date 2")
+    )
+    assert promised[0] == chosen[0] and promised[1] > chosen[1]

@@ -1,0 +1,111 @@
+import gzip
+import re
+
+import pytest
+
+import app
+from callbacks.register import UNEXPECTED
+from callbacks.request import MOST_BODY, Request
+from layouts.fields import PAGES
+from tests.client import envelope
+
+CALLBACK = "/_dash-update-component"
+
+
+@pytest.fixture(scope="module")
+def client():
+    return app.server.test_client()
+
+
+def test_pages_health_and_headers(client):
+    assert client.get("/healthz").text == "OK"
+    for page in PAGES:
+        reply = client.get(page)
+        assert reply.status_code == 200
+        assert re.search(
+            r"script-src 'self'( 'sha256-[^']+')*;", reply.headers["Content-Security-Policy"]
+        )
+        assert reply.headers["X-Content-Type-Options"] == "nosniff"
+    assert '"ui":false' in reply.text
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "/nowhere",
+        "/assets/none.js",
+        "/assets/../app.py",
+        "/_dash-component-suites/os/path.py",
+        "/_dash-component-suites/dash/x.js",
+    ],
+)
+def test_unknown_paths(client, path):
+    assert client.get(path).status_code == 404
+
+
+def test_static_files_are_compressed_once_and_cached(client, monkeypatch):
+    addresses = re.findall(r'(?:src|href)="(/[^"]+\.(?:js|css)[^"]*)"', client.get("/").text)
+    assert len(addresses) > 10
+    accept = {"Accept-Encoding": "gzip"}
+    first = [client.get(address, headers=accept) for address in addresses]
+    monkeypatch.setattr(gzip, "compress", None)
+    for address, reply in zip(addresses, first, strict=True):
+        assert gzip.decompress(reply.data) == client.get(address).data
+        assert "max-age=31536000" in reply.headers["Cache-Control"]
+        assert client.get(address, headers=accept).data == reply.data
+        assert (
+            client.get(
+                address, headers=accept | {"If-None-Match": reply.headers["ETag"]}
+            ).status_code
+            == 304
+        )
+
+
+@pytest.mark.parametrize("field", Request.model_fields)
+@pytest.mark.parametrize(
+    "value",
+    [
+        None,
+        float("nan"),
+        float("inf"),
+        -1,
+        [[]],
+        {"a": {"b": 1}},
+        {"\ud800": "\ud800"},
+        "\ud800",
+        "x" * 6000,
+    ],
+)
+def test_wrong_types_get_a_message(client, field, value):
+    for channel in (("response", "request"), ("export-response", "export-request")):
+        reply = client.post(
+            CALLBACK, json=envelope({"path": "/phase", "draft": True, field: value}, *channel)
+        )
+        assert reply.status_code == 200
+        assert reply.json["response"][channel[0]]["data"].get("refused") != UNEXPECTED
+
+
+@pytest.mark.parametrize(
+    ("options", "status"),
+    [
+        ({"json": []}, 400),
+        ({"json": {"output": "x.data"}}, 400),
+        ({"json": envelope({}) | {"inputs": [1]}}, 400),
+        ({"json": envelope({}) | {"outputs": None}}, 400),
+        ({"data": "{", "content_type": "application/json"}, 400),
+        ({"data": "[" * 100_000, "content_type": "application/json"}, 400),
+        ({"data": "x"}, 415),
+        ({"json": envelope({}), "headers": {"Content-Encoding": "gzip"}}, 415),
+        ({"data": b" " * (MOST_BODY + 1), "content_type": "application/json"}, 413),
+    ],
+)
+def test_malformed_requests_are_refused(client, options, status):
+    reply = client.post(CALLBACK, **options)
+    assert (reply.status_code, reply.mimetype) == (status, "text/plain")
+
+
+def test_extra_fields_in_the_envelope_are_ignored(client):
+    reply = client.post(
+        CALLBACK, json=envelope({"path": "/phase"}) | {"state": 3, "parsedChangedPropsIds": {}}
+    )
+    assert reply.json["response"]["response"]["data"]["path"] == "/phase"

@@ -1,0 +1,57 @@
+"""Ask for views as the browser does, without one."""
+
+import base64
+import json
+from urllib.parse import parse_qsl, urlsplit
+
+import numpy as np
+
+from callbacks.export import export
+from callbacks.render import render
+from callbacks.request import Request
+
+
+def request(address="/", **options):
+    parts = urlsplit(address)
+    query = dict(parse_qsl(parts.query, keep_blank_values=True)) | options.pop("query", {})
+    return Request(path=parts.path, query=query, **options)
+
+
+def view(address="/", **options):
+    answer = render(request(address, **options))
+    json.dumps(answer)
+    return answer
+
+
+def exported(address, kind, **options):
+    return export(request(address, export=kind, **options))["text"]
+
+
+def envelope(data, output="response", source="request"):
+    return {
+        "output": f"{output}.data",
+        "outputs": {"id": output, "property": "data"},
+        "inputs": [{"id": source, "property": "data", "value": data}],
+        "changedPropIds": [f"{source}.data"],
+    }
+
+
+def words(tree):
+    if isinstance(tree, dict):
+        block = tree["type"] in ("P", "H2", "H3", "Td", "Th", "Div", "Dt", "Dd")
+        return words(tree["props"].get("children", "")) + " " * block
+    return "".join(map(words, tree)) if isinstance(tree, list) else str(tree)
+
+
+def said(answer, panel="verdict"):
+    return " ".join(words(answer["panels"][panel]).split())
+
+
+def traces(answer, name, card="main"):
+    """The x and y of each trace with this name."""
+
+    def decoded(array):
+        return np.frombuffer(base64.b64decode(array["bdata"]), "<f4") if "bdata" in array else array
+
+    data = answer["cards"][card]["figure"]["data"]
+    return [(decoded(trace["x"]), decoded(trace["y"])) for trace in data if trace["name"] == name]

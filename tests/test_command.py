@@ -1,0 +1,71 @@
+import csv
+import json
+import socket
+
+import pytest
+
+from app import main
+
+
+def test_check(capsys):
+    main(["check", "new_keynesian", "--pattern", "T", "--set", "phi_1=1/2"])
+    printed = capsys.readouterr().out
+    assert "indeterminate" in printed and "Too few unstable roots" in printed
+    assert "forward-looking: pi and x" in printed
+
+
+def test_check_as_json(capsys):
+    main(["check", "real_business_cycle", "--json"])
+    record = json.loads(capsys.readouterr().out)
+    assert record["verdict"] == "determinate"
+    assert [root["stable"] for root in record["roots"]] == [True, True, False, False]
+
+
+def test_map(tmp_path):
+    main(
+        [
+            "map",
+            "new_keynesian",
+            "--x",
+            "phi_1=0:4:5",
+            "--y",
+            "kappa=0.5:1:2",
+            "--pattern",
+            "TP",
+            "--set",
+            "beta=0.985",
+            "-o",
+            str(tmp_path / "map.csv"),
+        ]
+    )
+    rows = list(csv.DictReader((tmp_path / "map.csv").read_text().splitlines()))
+    assert [(row["phi_1"], row["verdict"]) for row in rows[2:4]] == [
+        ("2", "indeterminate"),
+        ("3", "determinate"),
+    ]
+    assert len(rows) == 10
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["check", "missing.mod"], "neither a gallery model nor a file"),
+        (["check", "cagan", "--set", "alpha"], "name=value"),
+        (["map", "cagan", "--x", "alpha=1:2", "--y", "rho=0:1:3"], "from:to:count"),
+        (
+            ["map", "cagan", "--x", "alpha=1:2:2", "--y", "rho=0:1:3", "-o", "no/such/folder.csv"],
+            "folder.csv",
+        ),
+    ],
+)
+def test_errors(arguments, message):
+    with pytest.raises(SystemExit, match=message):
+        main(arguments)
+
+
+def test_a_busy_port():
+    with (
+        socket.create_server(("127.0.0.1", 0)) as taken,
+        pytest.raises(SystemExit, match=r"is busy.*--port"),
+    ):
+        main(["serve", "--port", str(taken.getsockname()[1])])
