@@ -1,8 +1,10 @@
-"""Builds the Dash app. Exposes `server`, for a WSGI server, and `main`, the `saddlepath` command."""
+"""Builds the Dash app. Exposes `server`, for a WSGI server, and `main`, the `saddlepath`
+command.
+"""
 
 import argparse
+import gc
 import os
-import re
 import sys
 from functools import cache
 from pathlib import Path
@@ -10,19 +12,11 @@ from pathlib import Path
 from flask import Flask
 from threadpoolctl import threadpool_limits
 
+from callbacks.web.health import url_prefix
 from callbacks.web.serving import serve
 from solvers import ModelError
 from solvers.commands import add_commands
 from solvers.warm import warm_up
-
-
-def url_prefix() -> str:
-    folder = os.environ.get("SADDLEPATH_PREFIX", "").strip("/")
-    if not re.fullmatch(r"[\w./~-]*", folder, re.ASCII):
-        sys.exit(
-            f"SADDLEPATH_PREFIX is {folder!r}; use letters, digits and slashes, as in /macro/."
-        )
-    return f"/{folder}/" if folder else "/"
 
 
 @cache
@@ -56,6 +50,7 @@ def build_server() -> Flask:
     register(app)
     guard(app)
     compress(app)
+    gc.freeze()  # what is loaded stays, so collections can skip it and forked workers share it
     return app.server
 
 
@@ -97,7 +92,9 @@ def _server_options(parser: argparse.ArgumentParser, defaults: bool) -> None:
 def main(argv: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(
         "saddlepath",
-        description="One stable solution, many or none? With no command, serves the dashboard and opens it.",
+        description=(
+            "One stable solution, many or none? With no command, serves the dashboard and opens it."
+        ),
     )
     _server_options(parser, True)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")

@@ -26,24 +26,28 @@ window.saddlepath = {};
     return app.prefix() + path.slice(1) + (settings && "?" + settings) + (shared && "#own=" + shared);
   };
 
-  function record(push) {
+  function write(push) {
     clearTimeout(writeTimer);
-    // Safari refuses more than 100 writes in ten seconds.
-    if (!push && performance.now() - lastWrite < 150) {
-      writeTimer = setTimeout(record, 150);
-      return;
-    }
     lastWrite = performance.now();
     writeTimer = undefined;
     history[push ? "pushState" : "replaceState"]({ ...app.state, upload: null }, "", app.address());
+  }
+
+  function record(push) {
+    clearTimeout(writeTimer);
+    // Writes are slow, and Safari refuses more than 100 in ten seconds.
+    if (!push && (app.dragging || performance.now() - lastWrite < 150)) {
+      writeTimer = setTimeout(record, 150);
+      return;
+    }
+    write(push);
   }
 
   // Every change goes through here. Changes with the same `gesture` share one history entry.
   function commit(change, gesture) {
     const push = !gesture || entryOpen !== gesture;
     if (push && writeTimer) {
-      lastWrite = 0;
-      record(false);
+      write(false);
     }
     change(app.state);
     entryOpen = gesture;

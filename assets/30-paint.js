@@ -16,11 +16,6 @@
     app.element("notice").textContent = words;
   };
 
-  app.setValue = function (element, value) {
-    values[element.id] = value;
-    if (element.tagName === "SELECT") element.value = value;
-    else dash_clientside.set_props(element.id, { value });
-  };
   app.typed = (element) => delete values[element.id];
 
   // What is being typed, or was typed and refused, is the visitor's and is never overwritten.
@@ -61,8 +56,10 @@
     }
   }
 
+  const shownHeadline = () => document.querySelector("[data-announce]")?.dataset.announce || "";
+
   function announce() {
-    const headline = document.querySelector("[data-announce]")?.dataset.announce || "";
+    const headline = shownHeadline();
     const announcer = app.element("announcer");
     clearTimeout(announceTimer);
     if (announcer.textContent !== headline) announceTimer = setTimeout(() => (announcer.textContent = headline), 300);
@@ -101,17 +98,21 @@
     for (const link of document.querySelectorAll("nav a")) link.setAttribute("aria-current", link.dataset.page === response.path ? "page" : "false");
   }
 
-  function showPanels(response, stale) {
+  // In a `hurried` frame of a drag, only a change of verdict is worth rebuilding a panel for.
+  function fillSlots(response, stale, hurried) {
     const have = { ...app.have, ...response.have };
     for (const [name, children] of Object.entries(response.panels)) {
       const inUse = app.dragging && app.element(name)?.contains(app.held);
-      if (inUse || (stale && !["sidebar", "editor", "strip", "chain"].includes(name))) have[name] = app.have[name] || "";
+      const headline = children[0]?.props?.["data-announce"];
+      const canWait = hurried && !(headline && headline !== shownHeadline());
+      const isControl = ["sidebar", "editor", "strip", "chain"].includes(name);
+      if (inUse || canWait || (stale && !isControl)) have[name] = app.have[name] || "";
       else dash_clientside.set_props(name, { children: keepTyping(children) });
     }
     app.have = have;
   }
 
-  app.paint = function (response, sent, current) {
+  app.showPanels = function (response, sent, current) {
     const shell = app.element("app");
     app.element("problem").textContent = response.refused || response.problem;
     if (response.refused) return void (shell.dataset.stale = "old");
@@ -124,9 +125,8 @@
     if (!stale) paintedView = view;
     if (response.dropped.length) app.notify(`Left out: ${response.dropped.join("; ")}.`);
     showFrame(response);
-    showPanels(response, stale);
+    fillSlots(response, stale, !sent.sides && sent.draft);
     if (current && !sent.draft) values = { ...response.values };
-    for (const [name, card] of Object.entries(response.cards)) app.showCard(name, card);
     const progress = document.querySelector("#card-main progress");
     Object.assign(progress, { hidden: response.progress >= 1 || stale, value: response.progress });
     afterRender();

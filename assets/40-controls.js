@@ -12,14 +12,21 @@
   function release() {
     if (!app.dragging || player) return;
     app.dragging = false;
+    for (const input of app.held.closest(".slider").querySelectorAll("input")) {
+      if (input.isConnected) dash_clientside.set_props(input.id, { value: input.value });
+    }
     app.endGesture();
     app.send();
   }
 
+  // Dash hears of the value on release: telling it at every step would halve the frame rate.
   function slide(range, value) {
     const box = range.closest(".slider").querySelector("input[type=text]");
     app.edited.delete(box.id);
-    app.setValue(box, String(value));
+    for (const input of [range, box]) {
+      app.typed(input);
+      input.value = value;
+    }
     Object.assign(app, { dragging: true, held: range });
     lastSlider = range.id;
     app.set({ [settingOf(range).key]: value }, range.id);
@@ -63,18 +70,21 @@
   }
 
   let pointerDown = false;
-  document.addEventListener("input", ({ target }) => {
+  function changed(event) {
+    const { target } = event;
+    if (target.type === "range") event.stopPropagation();
+    if (event.type === "change") return;
     if (target.id === "search") return search(target.value);
     if (!settingOf(target)) return;
     if (target.tagName === "SELECT") return choose(target);
     if (target.type !== "range") return type(target);
     stopPlaying();
-    app.typed(target);
     slide(target, Number(target.value));
     // Arrow keys have no release, so a pause stands for one.
     clearTimeout(restTimer);
     if (!pointerDown) restTimer = setTimeout(release, 200);
-  });
+  }
+  for (const name of ["input", "change"]) document.addEventListener(name, changed, true);
   document.addEventListener("pointerdown", () => (pointerDown = true), true);
   for (const name of ["pointerup", "pointercancel", "touchend", "blur"]) {
     addEventListener(name, () => {
@@ -110,7 +120,6 @@
       const share = Math.min((performance.now() - started) / 6000, 1);
       const value = Number((low + Math.round((share * (high - low)) / step) * step).toPrecision(10));
       if (!range.isConnected) return stopPlaying();
-      app.setValue(range, value);
       slide(range, value);
       if (share === 1) stopPlaying();
     }, 50);

@@ -29,21 +29,31 @@
     return figure;
   };
 
-  function draw(name) {
+  function draw(name, draft) {
     const size = parseFloat(getComputedStyle(app.element(`card-${name}`).querySelector(".plot")).fontSize);
-    dash_clientside.set_props(`graph-${name}`, { figure: app.dressed(name, theme(), size) });
+    const figure = app.dressed(name, theme(), size);
+    const plot = document.querySelector(`#graph-${name} .js-plotly-plot`);
+    // Dash makes the plot; after that Plotly alone is quicker. A drag needs no layer for hovering.
+    const data = figure.data.filter((trace) => !draft || trace.opacity !== 0);
+    if (plot?.layout) Plotly.react(plot, data, { ...figure.layout, autosize: true });
+    else dash_clientside.set_props(`graph-${name}`, { figure });
   }
 
-  app.showCard = function (name, card) {
-    const element = app.element(`card-${name}`);
-    element.dataset.state = !card ? "absent" : card.figure ? "figure" : "words";
-    if (!card?.figure) return;
-    element.querySelector(".plot").setAttribute("aria-label", `Figure: ${card.title}`);
-    figures[name] = JSON.stringify(card.figure);
-    draw(name);
+  app.showCards = function (response, sent) {
+    for (const [name, card] of Object.entries(response.cards || {})) {
+      const element = app.element(`card-${name}`);
+      const state = !card ? "absent" : card.figure ? "figure" : "words";
+      if (element.dataset.state !== state) element.dataset.state = state;
+      if (!card?.figure) continue;
+      element.querySelector(".plot").setAttribute("aria-label", `Figure: ${card.title}`);
+      const text = JSON.stringify(card.figure);
+      if (sent.draft && text === figures[name]) continue;
+      figures[name] = text;
+      draw(name, sent.draft);
+    }
   };
 
-  const redraw = () => Object.keys(figures).forEach(draw);
+  const redraw = () => Object.keys(figures).forEach((name) => draw(name));
   system.addEventListener("change", redraw);
   if (app.remembered(THEME)) root.dataset.theme = app.remembered(THEME);
   app.actions.theme = function () {

@@ -1,7 +1,6 @@
 // Links, QR codes, saved views and exports. Files are made in the browser and go nowhere else.
 (function (app) {
   const FORMAT = { format: "saddlepath-view", version: 1 };
-  let sequence = 0;
 
   function download(name, address) {
     Object.assign(document.createElement("a"), { href: address, download: name }).click();
@@ -13,18 +12,16 @@
     setTimeout(() => URL.revokeObjectURL(address), 60000);
   }
 
-  function ask(what) {
-    const { path, query, own, edits } = app.state;
-    dash_clientside.set_props("export-request", { data: { path, query, own, edits, seq: ++sequence, ...what } });
-  }
-
   const status = (words) => (app.element("share-status").textContent = words);
 
-  app.exported = function (reply) {
-    if (reply?.refused) (app.element("share").open ? status : app.notify)(reply.refused);
-    else if (reply?.code) Object.assign(app.element("share-code"), { src: reply.code, hidden: false });
-    else if (reply) downloadText(reply.name, reply.text);
-  };
+  async function ask(what) {
+    const { path, query, own, edits } = app.state;
+    const unreachable = { refused: "The server did not answer. Try again." };
+    const reply = await app.call("export-request", "export-response", { path, query, own, edits, ...what }, 60000).catch(() => unreachable);
+    if (reply.refused) (app.element("share").open ? status : app.notify)(reply.refused);
+    else if (reply.code) Object.assign(app.element("share-code"), { src: reply.code, hidden: false });
+    else downloadText(reply.name, reply.text);
+  }
 
   app.openSaved = async function (file) {
     let saved;

@@ -1,4 +1,7 @@
-"""Caches that only save time. Each is bounded in bytes and holds nothing a request could not redo."""
+"""Caches that only save time.
+
+Each is bounded in bytes and holds nothing a request could not redo.
+"""
 
 import threading
 from collections.abc import Callable, Hashable

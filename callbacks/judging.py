@@ -5,25 +5,39 @@ import math
 from callbacks.view import View
 from layouts import verdicts
 from layouts.screen import Content
-from solvers import Verdict
+from solvers import ModelError, Verdict
+from solvers.models.linearise import LEAD
+from solvers.models.margins import cell_cost
 from solvers.models.solution import Solution
 from solvers.switching.chains import closed_classes
 from solvers.switching.criteria import CRITERIA
 from solvers.switching.growth import CAPTION, DRAFT, SCREEN
 
+MOST_SIZE = 1100  # variables, counting the forward-looking ones twice
+MOST_COST = 2e6  # microseconds
 MOST_COMPARED = 8  # forward-looking variables; beyond that the other criteria take seconds
 
 
 def solve(view: View, criterion: str | None = None) -> Solution:
+    compiled = view.model.compiled
     effort = DRAFT if len(view.model.core) > MOST_COMPARED else SCREEN if view.draft else CAPTION
-    return Solution(view.model.compiled, view.parameters, view.question(effort, criterion))
+    question = view.question(effort, criterion)
+    size = len(compiled.linear.variables) + len(compiled.linear.having(LEAD))
+    if size**3 * len(view.in_play) > MOST_SIZE**3 or (
+        not question.constant and cell_cost(compiled, question) > MOST_COST
+    ):
+        raise ModelError(
+            "This is more work than one request may ask for. The command `saddlepath check` has no"
+            " such limit."
+        )
+    return Solution(compiled, view.parameters, question)
 
 
 def compared(view: View) -> list[str]:
     """The criteria that are shown side by side, strictest first."""
     if view["regimes"] != "markov" or view.model.lagged or len(view.model.core) > MOST_COMPARED:
         return []
-    return [*CRITERIA[2::-1], CRITERIA[3]] + ["moment"] * (view["criterion"] == "moment")
+    return [*CRITERIA[2::-1], CRITERIA[3]] + (["moment"] if view["criterion"] == "moment" else [])
 
 
 def verdict_box(view: View, solution: Solution, compare: bool = False, *more: Content) -> Content:

@@ -17,12 +17,14 @@ from solvers.models.margins import Margins, Question, cell_cost
 from solvers.models.sweep import margins_on, sweep
 from solvers.models.tracing import Lattice, Traced, trace
 from solvers.spreadsheet import grid_rows
+from solvers.switching.growth import DRAFT
 from solvers.verdict import Array
 
 # Costs are in microseconds of one core. They come from sizes and never from a clock, so a request
 # gets the same answer however busy the server is.
 QUICK, SLOW, TOO_SLOW = 60, 2000, 300_000
 BUDGET, DRAFT_BUDGET = 500_000, 60_000
+SAMPLED = ("lyapunov", "bounded", "moment")
 _MAPS: Cache[Traced] = Cache(
     24, lambda traced: 1000 + 3 * traced.error.nbytes + traced.computed.nbytes
 )
@@ -45,7 +47,8 @@ def cost_of(view: View, question: Question) -> float:
     cost = cell_cost(view.model.compiled, question)
     if cost > TOO_SLOW:
         raise ModelError(
-            "This model is too large to map in a browser. The command `saddlepath map` has no such limit."
+            "This model is too large to map in a browser. The command `saddlepath map` has no such"
+            " limit."
         )
     return cost
 
@@ -55,24 +58,31 @@ def region_lattice(view: View, cost: float, overlay: bool) -> Lattice:
         return Lattice(65, 49, 16, 8)
     if cost > QUICK:
         return Lattice(129, 97, 16, 4) if not overlay else Lattice(33, 25, 8, 8)
-    across, up = 256 >> (view.draft + overlay), 192 >> (view.draft + overlay)
-    first = 4 if cost < 4 or overlay else 8
-    return Lattice(across + 1, up + 1, first, first)
+    if view.draft:
+        return (
+            Lattice(33, 25, 2, 2)
+            if overlay and cost >= 4
+            else Lattice(65, 49, 2, 2)
+            if cost < 4
+            else Lattice(65, 49, 4, 4)
+        )
+    if overlay:
+        return Lattice(129, 97, 4, 4) if cost < 4 else Lattice(65, 49, 4, 4)
+    return Lattice(257, 193, 4, 4) if cost < 4 else Lattice(257, 193, 8, 8)
 
 
 def heat_lattice(view: View, cost: float) -> Lattice:
     if cost > QUICK:
         return Lattice(65, 49, 16, 1) if cost < SLOW else Lattice(33, 25, 8, 1)
+    # Along a probability the exponent is smooth, and cheap because the matrices stay the same.
+    smooth, bumpy = (16, 101) if view.draft else (48, 257)
+    if view.order is None and view["y"] not in view.model.compiled.core.pins:
+        return Lattice(bumpy, smooth, 1, 1)
+    if view.order is None and view["x"] not in view.model.compiled.core.pins:
+        return Lattice(smooth, bumpy, 1, 1)
     if view.draft:
-        return Lattice(65, 48, 1, 1)
-    shares_matrices = view["y"] not in view.model.compiled.core.pins
-    return (
-        Lattice(401, 96, 1, 1)
-        if shares_matrices
-        else Lattice(241, 161, 1, 1)
-        if cost < 4
-        else Lattice(161, 113, 1, 1)
-    )
+        return Lattice(49, 37, 1, 1)
+    return Lattice(241, 161, 1, 1) if cost < 4 else Lattice(161, 121, 2, 2)
 
 
 def _earlier(carry: str) -> Array:
@@ -119,7 +129,22 @@ def traced_map(
     )
 
     def evaluate(columns: Array, rows: Array) -> Margins:
-        return margins_on(model.compiled, pins, question, x, y, columns, rows)
+        if (
+            lattice.dense <= 2
+            or view.draft
+            or question.criterion not in SAMPLED
+            or len(model.core) != 2
+        ):
+            return margins_on(model.compiled, pins, question, x, y, columns, rows)
+        # A region needs only the sign, so sketch first and work hard only where that is in doubt.
+        found = margins_on(
+            model.compiled, pins, replace(question, effort=DRAFT), x, y, columns, rows
+        )
+        unsure = np.flatnonzero(np.abs(found.uniqueness) < found.error)
+        if unsure.size:
+            better = margins_on(model.compiled, pins, question, x, y, columns[unsure], rows[unsure])
+            found.uniqueness[unsure], found.error[unsure] = better.uniqueness, better.error
+        return found
 
     traced = trace(evaluate, lattice, budget, earlier, len(model.core) > 2)
     return _MAPS.keep(key, traced) if cost <= QUICK else traced

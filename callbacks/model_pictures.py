@@ -100,13 +100,17 @@ def _responses(view: View, solution: Solution, shock: str) -> tuple[list[Series]
         except ModelError:
             pass  # a pinned setting with no solution has no ghost
     if order is None:
-        return series + [
-            Series(name, paths(solution, index + 1), regime_colour(index), DASHES[index % 4])
-            for index, name in regime_names(view).items()
-        ], None
-    return [*series, Series("Now", paths(solution, None))], np.resize(order, PERIODS) if len(
-        set(order)
-    ) > 1 else None
+        return (
+            series
+            + [
+                Series(name, paths(solution, index + 1), regime_colour(index), DASHES[index % 4])
+                for index, name in regime_names(view).items()
+            ],
+            None,
+        )
+    return [*series, Series("Now", paths(solution, None))], (
+        np.resize(order, PERIODS) if len(set(order)) > 1 else None
+    )
 
 
 def paths_picture(view: View, solution: Solution) -> Picture:
@@ -127,7 +131,7 @@ def paths_picture(view: View, solution: Solution) -> Picture:
     ]
     names = shown_variables(view)
     titles = [title_of(model, name) for name in names]
-    note = "One solution of many." if solution.verdict == Verdict.indeterminate else None
+    note: Content = "One solution of many." if solution.verdict == Verdict.indeterminate else None
     try:
         if tab == "simulation":
             regimes, paths = solution.simulate(SIMULATED, view["seed"])
@@ -149,12 +153,12 @@ def paths_picture(view: View, solution: Solution) -> Picture:
             )
             note = field_slider("spell", length)
         else:
-            series, regimes = _responses(view, solution, shock)
+            series, shading = _responses(view, solution, shock)
             figure = panels(
                 titles,
                 series,
-                regimes,
-                regime_names(view) if regimes is not None else None,
+                shading,
+                regime_names(view) if shading is not None else None,
                 across=True,
             )
     except ModelError as error:
@@ -173,7 +177,8 @@ def _terms(
         for key in description.graph.keys_below(description.equations[row].left)
         if key[0] == "variable"
     ]
-    terms, subject = [], None
+    terms: list[equations.Term] = []
+    subject = None
     exogenous = model.compiled.exogenous.block.variables
     here = np.flatnonzero(linear.rows == row)
     for slot, column in sorted(
@@ -198,14 +203,19 @@ def _core_sentence(view: View, solution: Solution) -> str:
     model = view.model
     if not model.core:
         return "Nothing looks forward, so only the stability of the past matters."
-    sentence = f"Without shock processes and static variables, the verdict rests on {listing(dict.fromkeys(title_of(model, name) for name in model.core), 6)}."
+    sentence = (
+        "Without shock processes and static variables, the verdict rests on"
+        f" {listing(dict.fromkeys(title_of(model, name) for name in model.core), 6)}."
+    )
     if not model.lagged and len(model.variables) <= 30:
         try:
             reduced = reduce_singular(solution.system.lead, -solution.system.current)
         except ModelError:
             return sentence
-        sentence += f" The lead matrix is singular, with index {reduced.index}." * (
-            reduced.index > 0
+        sentence += (
+            f" The lead matrix is singular, with index {reduced.index}."
+            if reduced.index > 0
+            else ""
         )
     return sentence
 
@@ -227,11 +237,15 @@ def equations_fold(view: View, solution: Solution) -> Content:
                 equations.equation(*version, ", ".join(filter(None, [name, f"regime {index + 1}"])))
                 for index, version in versions.items()
             ]
-    remarks = [
-        "Linearised: each variable is its distance from the steady state."
-    ] * model.compiled.nonlinear
-    remarks += [f"The first {equations.MOST_ROWS} of {len(model.variables)} equations."] * (
-        len(model.variables) > equations.MOST_ROWS
+    remarks = (
+        ["Linearised: each variable is its distance from the steady state."]
+        if model.compiled.nonlinear
+        else []
+    )
+    remarks += (
+        [f"The first {equations.MOST_ROWS} of {len(model.variables)} equations."]
+        if len(model.variables) > equations.MOST_ROWS
+        else []
     )
     return fold(
         "equations",

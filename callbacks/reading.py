@@ -65,9 +65,8 @@ def _setting(key: str, text: str, model: Model | None) -> Any:
     if isinstance(field, Number):
         value, (low, high) = read_number(text), field.limits or (field.low, field.high)
         if not low <= value <= high or (field.step == 1 and not value.is_integer()):
-            raise ModelError(
-                f"{value:g} will not do. Give a {'whole ' * (field.step == 1)}number from {low:g} to {high:g}."
-            )
+            kind = "whole number" if field.step == 1 else "number"
+            raise ModelError(f"{value:g} will not do. Give a {kind} from {low:g} to {high:g}.")
         return int(value) if field.step == 1 else value
     checks: dict[str, Callable[[], object]] = {
         "preset": lambda: _member(text, presets.PRESETS, "preset"),
@@ -97,7 +96,8 @@ def _setting(key: str, text: str, model: Model | None) -> Any:
 def _check(
     query: Mapping[str, str], model: Model | None
 ) -> tuple[dict[str, Any], dict[str, float], dict[str, str]]:
-    settings, parameters, errors = {}, {}, {}
+    settings, parameters = {}, {}
+    errors: dict[str, str] = {}
     known = model.parameters if model else None
     for key, text in query.items():
         try:
@@ -119,9 +119,9 @@ def _fitted(view: View) -> View:
     model, settings = view.model, dict(view.settings)
     description = model.compiled.description
     modes = (
-        ["pattern"] * bool(description.pattern)
-        + ["markov"] * view.has_chain
-        + ["pattern"] * view.switches
+        (["pattern"] if description.pattern else [])
+        + (["markov"] if view.has_chain else [])
+        + (["pattern"] if view.switches else [])
         + ["constant"]
     )
     if settings.get("regimes") not in modes:
@@ -220,7 +220,8 @@ def read_view(request: Request) -> Reading:
     query = _with_preset(path, dict(request.query))
     if (version := query.pop("v", links.VERSION)) != links.VERSION:
         notices.append(
-            f"the version {shorten(version)} (this is version {links.VERSION}, so some settings may be misread)"
+            f"the version {shorten(version)} (this is version {links.VERSION}, so some settings may"
+            " be misread)"
         )
     if "source" in texts.edited:
         query = _after_editing(query, texts)
@@ -234,7 +235,8 @@ def read_view(request: Request) -> Reading:
     )
     if lost or (name != OWN and name not in GALLERY):
         notices.append(
-            "the sender's own model (it was too large for a link, or the link was cut short: ask for the saved file)"
+            "the sender's own model (it was too large for a link, or the link was cut short: ask"
+            " for the saved file)"
             if lost
             else f"the model {shorten(name)} ({suggestion(name, GALLERY)})"
         )

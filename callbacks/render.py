@@ -33,10 +33,14 @@ PAGE_MODULES: dict[str, ModuleType] = {
 
 
 def _presenting(view: View, controls: list[Content]) -> list[Content]:
+    if view["present"] == "off" or view.path == "/learn":
+        return controls
     sliders = {
-        key: control for key, control in keys_in(controls).items() if "slider" in control.className
+        key: control
+        for key, control in keys_in(controls).items()
+        if hasattr(control, "data-symbol")
     }
-    if view["present"] == "off" or view.path == "/learn" or not sliders:
+    if not sliders:
         return controls
     axes = [f"p.{view[axis]}" for axis in "xy" if f"p.{view[axis]}" in sliders]
     chosen = view["sliders"].split(",") if view["sliders"] else axes or list(sliders)[:2]
@@ -63,7 +67,7 @@ def _painted(view: View, request: Request, panels: Panels) -> dict[str, Any]:
     panels.add("verdict", screen.verdict)
     cards = {}
     for name, picture in pictures.items():
-        panels.add(f"{name}-head", picture and card_head(picture, name == CARDS[0]))
+        panels.add(f"{name}-head", picture and card_head(picture))
         panels.add(f"{name}-note", picture and picture.note)
         cards[name] = picture and {"title": picture.title, "figure": encoded(picture.figure)}
     return {"cards": cards, "progress": screen.progress, "carry": screen.carry}
@@ -99,7 +103,10 @@ def _messages(
     opening: bool,
     panels: Panels,
 ) -> dict[str, Any]:
-    """A bad entry is marked where it was typed. One from a link, or with no box here, is dropped."""
+    """A bad entry is marked where it was typed.
+
+    One from a link, or with no box here, is dropped.
+    """
 
     def has_box(key: str) -> bool:
         return any(element_id(kind, key) in panels.values for kind in ("box", "text", "select"))
@@ -135,18 +142,20 @@ def render(request: Request) -> dict[str, Any]:
     errors = dict(reading.errors)
     view, outcome = _attempt(phase.settle(reading.view), request, panels, errors)
     page = PAGE_MODULES[view.path]
-    panels.add("sidebar", _presenting(view, page.controls(view)))
-    panels.add("editor", page.editor(view) if hasattr(page, "editor") else None)
     failure = outcome if isinstance(outcome, ModelError) else None
+    if request.sides or not request.draft or failure or errors:
+        panels.add("sidebar", _presenting(view, page.controls(view)))
+        panels.add("editor", page.editor(view) if hasattr(page, "editor") else None)
     messages = _messages(reading, errors, failure, request.opening, panels)
     stale = isinstance(outcome, ModelError) or messages["errors"]
     return {
-        "seq": request.seq,
         "path": view.path,
         "title": f"{PAGES[view.path]} · Saddlepath",
         "question": page.QUESTION,
-        "query": write_query(view)
-        | {key: text for key, text in reading.raw.items() if key in messages["errors"]},
+        "query": (
+            write_query(view)
+            | {key: text for key, text in reading.raw.items() if key in messages["errors"]}
+        ),
         "panels": panels.changed,
         "have": panels.prints,
         "values": {} if request.draft else panels.values,

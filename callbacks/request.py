@@ -1,6 +1,5 @@
 """What the browser sends, checked for type and size before anything reads it."""
 
-from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError
@@ -31,7 +30,6 @@ class Request(_Strict):
     is a frame of a drag. `have` holds fingerprints of the parts already on screen.
     """
 
-    seq: int = 0
     path: Setting = "/"
     query: Annotated[dict[Setting, Setting], Field(max_length=12_000)] = {}
     own: str = ""
@@ -59,9 +57,3 @@ def checked_request(raw: object) -> Request:
         raise ModelError(
             f"The request was refused. {place or 'Its body'}: {problem['msg']}."
         ) from None
-
-
-def sequence_number(raw: object) -> int:
-    """Even a refused request gets its number back, so that the browser stops waiting."""
-    seq = raw.get("seq") if isinstance(raw, Mapping) else 0
-    return seq if isinstance(seq, int) and abs(seq) < 2**53 else 0

@@ -80,8 +80,13 @@ class Panels:
                 trees.append(item)
                 shapes.append(item)
                 continue
-            described = item.to_plotly_json()
-            props = {key: value for key, value in described["props"].items() if value is not None}
+            # to_plotly_json() does the same, but tries every property that the component could
+            # have.
+            props = {
+                key: value
+                for key, value in vars(item).items()
+                if value is not None and not key.startswith(("_", "available_"))
+            }
             children, shape = props.pop("children", None), dict(props)
             if "data-slot" in props:
                 props["children"] = self.add(props["id"], children)
@@ -90,10 +95,10 @@ class Panels:
                 props["children"] = (
                     inner[0] if len(inner) == 1 and isinstance(inner[0], str) else inner
                 )
-            if described["type"] in ("Input", "Textarea", "Select") and (
+            if item._type in ("Input", "Textarea", "Select") and (
                 key := {"value", "data-value"} & props.keys()
             ):
                 self.values[props["id"]] = shape.pop(key.pop())
-            trees.append(described | {"props": props})
-            shapes.append([described["type"], shape])
+            trees.append({"type": item._type, "namespace": item._namespace, "props": props})
+            shapes.append([item._type, shape])
         return trees, shapes

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from dash import dcc, html
@@ -57,6 +58,7 @@ def _round_step(span: float) -> float:
     return max(step for step in (power, 2 * power, 5 * power) if step <= span / 119)
 
 
+@lru_cache(1024)
 def slider(
     key: str,
     label: Label,
@@ -73,7 +75,7 @@ def slider(
         math.ceil(max(span[1], reach) / step - 1e-9) * step,
     )
     name, box = element_id("slider", key), element_id("box", key)
-    words = [html.Var(label.symbol), " ", html.Span(label.words)]
+    words: list[Content] = [html.Var(label.symbol), " ", html.Span(label.words)]
     explanation = " ".join(
         filter(
             None,
@@ -164,12 +166,15 @@ def button(
     name: str | None = None,
     **action: Any,
 ) -> html.Button:
-    """`action` holds `set` (settings to change), `go` (a view to open) or `do` (a browser action)."""
+    """`action` holds `set` (settings to change), `go` (a view to open) or `do` (a browser
+    action).
+    """
     state = {} if pressed is None else aria(pressed=pressed)
+    if name:
+        state["id"] = name
     return html.Button(
         words,
         type="button",
-        **({"id": name} if name else {}),
         **state,
         **data(help=explanation, **action),
     )
@@ -243,6 +248,10 @@ def fold(name: str, title: str, content: Content, is_open: bool = False) -> html
 
 def group(title: Content, content: Sequence[Content], kind: str = "") -> html.Section:
     return html.Section([html.H2(title) if title else None, *content], className=f"group {kind}")
+
+
+def toolbar(content: Sequence[Content], kind: str = "") -> html.Div:
+    return html.Div(list(content), className=f"actions {kind}")
 
 
 def grid(content: Sequence[Content]) -> html.Div:

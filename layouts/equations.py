@@ -1,5 +1,6 @@
 """Equations and solutions with today's numbers. Names are plain text, never markup."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -34,7 +35,7 @@ def _sum(terms: Sequence[Term]) -> list[Content]:
         sign = (" − " if parts else "−") if coefficient < 0 else " + " if parts else ""
         size = number_text(abs(coefficient))
         parts += [sign + ("" if size == "1" else size + "\u2009"), *_dated(symbol, date)]
-    return (parts or ["0"]) + [" + ⋯"] * (len(terms) > 30)
+    return (parts or ["0"]) + ([" + ⋯"] if len(terms) > 30 else [])
 
 
 def equation(terms: Sequence[Term], subject: int | None, name: str) -> html.P:
@@ -61,7 +62,8 @@ def matrix_table(title: str, values: Array, rows: Sequence[str], columns: Sequen
         :MOST_ROWS, :MOST_COLUMNS
     ]
     cut = (
-        f" (the first {shown.shape[0]}×{shown.shape[1]} of {values.shape[0]}×{values.shape[1]}; the Python export has all)"
+        f" (the first {shown.shape[0]}×{shown.shape[1]} of {values.shape[0]}×{values.shape[1]}; the"
+        " Python export has all)"
         if shown.size < values.size
         else ""
     )
@@ -69,7 +71,17 @@ def matrix_table(title: str, values: Array, rows: Sequence[str], columns: Sequen
         [name, *(number_text(value, 5) for value in row)]
         for name, row in zip(rows, shown.tolist(), strict=False)
     ]
-    return html.Div([html.H3(title + cut), table(["", *columns[:MOST_COLUMNS]], body, title)])
+    return html.Div(
+        [
+            html.H3(
+                [
+                    html.Sub(part) if k % 2 else part
+                    for k, part in enumerate(re.split(r"(?<=Θ)_(\w)", title + cut))
+                ]
+            ),
+            table(["", *columns[:MOST_COLUMNS]], body, title),
+        ]
+    )
 
 
 def root_table(roots: Sequence[Root], continuous: bool = False) -> Content:

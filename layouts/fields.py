@@ -59,15 +59,30 @@ CRITERION_NAMES = {
     "moment": "Any moment q",
 }
 GLOSSARY = {
-    "mean_square": "Stable means a finite variance (Farmer, Waggoner and Zha). The strictest of the four.",
+    "mean_square": (
+        "Stable means a finite variance (Farmer, Waggoner and Zha). The strictest of the four."
+    ),
     "bounded": "Stable means that paths stay within fixed bounds, whatever regimes come.",
-    "lyapunov": "Stable means that a typical path does not grow (Neusser). Rare long spells are ignored.",
-    "long_run_taylor": "Davig and Leeper's test. It only rules out sunspots that take a simple linear form.",
-    "moment": "Stable means a finite q-th moment: q = 0 is Lyapunov, 1 is bounded, 2 is mean square.",
-    "margin": "The growth per period of the slowest rival solution. Above zero, every rival explodes.",
+    "lyapunov": (
+        "Stable means that a typical path does not grow (Neusser). Rare long spells are ignored."
+    ),
+    "long_run_taylor": (
+        "Davig and Leeper's test. It only rules out sunspots that take a simple linear form."
+    ),
+    "moment": (
+        "Stable means a finite q-th moment: q = 0 is Lyapunov, 1 is bounded, 2 is mean square."
+    ),
+    "margin": (
+        "The growth per period of the slowest rival solution. Above zero, every rival explodes."
+    ),
     "root": "The factor by which the state grows each period along one of its own directions.",
-    "exponent": "The long-run growth rate per period along a path: the logarithm of a root, but for switching.",
-    "sunspot": "A shock to beliefs alone. It moves the economy only because everyone expects it to.",
+    "exponent": (
+        "The long-run growth rate per period along a path: the logarithm of a root, but for"
+        " switching."
+    ),
+    "sunspot": (
+        "A shock to beliefs alone. It moves the economy only because everyone expects it to."
+    ),
     "response": "How variables move after one shock of size one, with no shocks afterwards.",
 }
 
@@ -101,7 +116,8 @@ FIELDS: dict[str, Choice | Number | Text] = {
     "regime": Text("Regime", "The regime that lasts for ever.", "1"),
     "pattern": Text(
         "Pattern",
-        "One letter or number for each period; the pattern then repeats. Click a cell to change it.",
+        "One letter or number for each period; the pattern then repeats. Click a cell to"
+        " change it.",
     ),
     "criterion": Choice(
         "Criterion",
@@ -137,7 +153,8 @@ FIELDS: dict[str, Choice | Number | Text] = {
     "spell": Number(
         "k",
         "announced periods",
-        "For k periods regime 2 holds and the shock equals one; then regime 1 holds for ever. All of it is announced today.",
+        "For k periods regime 2 holds and the shock equals one; then regime 1 holds for ever. All"
+        " of it is announced today.",
         4,
         1,
         16,
@@ -251,7 +268,8 @@ TEXTS = {
     "source": Text("Equations", "A Dynare .mod file. Type, paste or drop one here."),
     "form": Text(
         "Form",
-        "Sims's form covers every linear model; Blanchard and Kahn's names the predetermined variables.",
+        "Sims's form covers every linear model; Blanchard and Kahn's names the predetermined"
+        " variables.",
     ),
     "g0": Text("Γ₀", "Multiplies today's y, or its rate of change. It may be singular."),
     "g1": Text("Γ₁", "Multiplies last period's y, or its level in continuous time."),
@@ -276,11 +294,13 @@ TEXTS = {
     ),
     "bound": Text(
         "Growth bound",
-        "The fastest growth allowed: a modulus (blank is 1), or a real part (blank is 0) in continuous time.",
+        "The fastest growth allowed: a modulus (blank is 1), or a real part (blank is 0) in"
+        " continuous time.",
     ),
     "restrictions": Text(
         "Separate bounds",
-        "One row for each combination H y that is restricted: H's entries, then its own bound. The rest may grow freely.",
+        "One row for each combination H y that is restricted: H's entries, then its own bound. The"
+        " rest may grow freely.",
     ),
 }
 FORMS = {

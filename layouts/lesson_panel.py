@@ -23,7 +23,10 @@ def contents() -> list[Content]:
         button(f"{k + 1}. {lesson.title}", name=f"lesson-{name}", go=_go(name, 1))
         for k, (name, lesson) in enumerate(LESSONS.items())
     ]
-    opening = "Each step sets the controls, asks what you expect, and lets you find out. Your browser's Back button returns to your own settings."
+    opening = (
+        "Each step sets the controls, asks what you expect, and lets you find out. Your browser's"
+        " Back button returns to your own settings."
+    )
     return [group("Lessons", [html.P(opening, className="prose"), *entries], "contents")]
 
 

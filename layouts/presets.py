@@ -13,7 +13,7 @@ class Preset:
     query: Mapping[str, str]
 
 
-def settings(parameters: Mapping[str, float] | None = None, **fields: str) -> dict[str, str]:
+def _settings(parameters: Mapping[str, float] | None = None, **fields: str) -> dict[str, str]:
     """A view of the New Keynesian model, unless `fields` names another."""
     return (
         {"model": "new_keynesian"}
@@ -22,14 +22,14 @@ def settings(parameters: Mapping[str, float] | None = None, **fields: str) -> di
     )
 
 
-def fwz(phi_2: float, p11: float, **fields: str) -> dict[str, str]:
+def _fwz(phi_2: float, p11: float, **fields: str) -> dict[str, str]:
     values = {"beta": 0.99, "kappa": 0.132, "phi_1": 0.8, "phi_2": phi_2, "p11": p11, "p22": 0.95}
-    return settings(values, x="phi_1", y="phi_2", xrange="0,2", yrange="0.5,3", **fields)
+    return _settings(values, x="phi_1", y="phi_2", xrange="0,2", yrange="0.5,3", **fields)
 
 
-def neusser(**fields: str) -> dict[str, str]:
-    return settings(
-        x="phi_1", y="p11", xrange="0,4", yrange="0.01,0.99", criterion="lyapunov", **fields
+def _neusser(**fields: str) -> dict[str, str]:
+    return _settings(
+        {}, x="phi_1", y="p11", xrange="0,4", yrange="0.01,0.99", criterion="lyapunov", **fields
     )
 
 
@@ -42,35 +42,35 @@ PRESETS = {
         "Fig. 1",
         "Farmer, Waggoner and Zha's Example 1: a tough active regime makes the model determinate.",
         _SUNSPOTS,
-        fwz(2.5, 0.75),
+        _fwz(2.5, 0.75),
     ),
     "fwz_2": Preset(
         "FWZ",
         "Fig. 2",
         "Their Example 2: the active regime is too weak, and sunspots appear.",
         _SUNSPOTS,
-        fwz(1.05, 0.75),
+        _fwz(1.05, 0.75),
     ),
     "fwz_3": Preset(
         "FWZ",
         "Fig. 3",
         "Their Example 3: the passive regime lasts longer, and many more sunspots appear.",
         _SUNSPOTS,
-        fwz(1.05, 0.9),
+        _fwz(1.05, 0.9),
     ),
     "fwz_hidden": Preset(
         "FWZ",
         "Hidden",
         "φ₂ = 1.16: indeterminate, although the c₁–c₂ picture shows no stable stretch.",
         _SUNSPOTS[:1],
-        fwz(1.16, 0.75),
+        _fwz(1.16, 0.75),
     ),
     "neusser_1": Preset(
         "Neusser",
         "Fig. 1",
         "Neusser's Figure 1: a Taylor rule and a peg take turns.",
         _EXPONENTS,
-        settings(
+        _settings(
             regimes="pattern",
             pattern="TP",
             x="phi_1",
@@ -85,27 +85,30 @@ PRESETS = {
         "Fig. 3",
         "His Figure 3: the smallest exponent when the peg comes at random.",
         _EXPONENTS,
-        neusser(),
+        _neusser(),
     ),
     "neusser_4": Preset(
         "Neusser",
         "Fig. 4",
         "His Figure 4: the same as contours.",
         _EXPONENTS[:1],
-        neusser(draw="contours"),
+        _neusser(draw="contours"),
     ),
     "peg": Preset(
         "Neusser",
         "Peg",
         "The interest rate is pegged for an announced number of periods.",
         ("/",),
-        settings(model="announced_peg", tab="announced", criterion="lyapunov"),
+        _settings(model="announced_peg", tab="announced", criterion="lyapunov"),
     ),
 }
 
 _WAGES = {
     "form": "sims",
-    "g0": "1 0 -1/3 0.5 -1/3 -1/3\n-1/3 -1/3 1 0 0 0\n0 0 -0.1 1 0 0\n0 1 0 0 0 0\n0 0 1 0 0 0\n0 0 0 0 1 0",
+    "g0": (
+        "1 0 -1/3 0.5 -1/3 -1/3\n-1/3 -1/3 1 0 0 0\n0 0 -0.1 1 0 0\n0 1 0 0 0 0\n0 0 1 0 0 0\n0 0 0"
+        " 0 1 0"
+    ),
     "g1": "0 0 0 0 0 0\n0 1/3 0 0 0 0\n0 0 0 0.9 0 0\n1 0 0 0 0 0\n0 0 0 0 1 0\n0 0 0 0 0 1",
     "c": "0.025\n0\n0.005\n0\n0\n0",
     "psi": "1 0\n0 0\n0 1\n0 0\n0 0\n0 0",

@@ -27,7 +27,8 @@ class Picture:
 class Screen:
     """The callables are the slower parts, which are left out of most frames of a drag.
 
-    A map that is not finished has a `progress` below 1, and its `carry` comes back with the next request.
+    A map that is not finished has a `progress` below 1, and its `carry` comes back with the
+    next request.
     """
 
     verdict: Content

@@ -1,5 +1,7 @@
 """The frame that every page fills. Graphs stay mounted, so that they never flash empty."""
 
+from typing import Any
+
 from dash import dcc, html
 
 from layouts.controls import aria, button, data, slot
@@ -7,7 +9,7 @@ from layouts.fields import FIELDS, PAGES, TEXTS
 from layouts.screen import Picture
 
 CARDS = ("main", "side-1", "side-2")
-GRAPH_CONFIG = {
+GRAPH_CONFIG: Any = {
     "displayModeBar": False,
     "showSendToCloud": False,
     "doubleClick": False,
@@ -63,11 +65,14 @@ def _card(name: str) -> html.Section:
     )
 
 
-def card_head(picture: Picture, is_main: bool) -> list[object]:
+def card_head(picture: Picture) -> list[object]:
+    # A figure's choosers say what it shows, so its title is then for screen readers alone.
+    hidden = any("choice" in getattr(tool, "className", "") for tool in picture.tools)
     title = html.H2(
         picture.title,
-        className="unseen" if is_main and picture.tools else "",
-        **({"tabIndex": 0} | data(help=picture.help) if picture.help else {}),
+        className="unseen" if hidden else "",
+        tabIndex=0 if picture.help and not hidden else None,
+        **data(help=picture.help),
     )
     return [title, *picture.tools]
 

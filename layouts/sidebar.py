@@ -1,6 +1,7 @@
 """The sidebar's parts: model, presets, regimes and parameters."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 from dash import dcc, html
 
@@ -37,6 +38,7 @@ def model_chooser(name: str, titles: Mapping[str, str]) -> html.Div:
     return select("model", name, titles, go="model")
 
 
+@cache
 def preset_rows(page: str, chosen: str) -> html.Div:
     rows: dict[str, list[Content]] = {}
     for name, preset in PRESETS.items():

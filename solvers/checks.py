@@ -30,6 +30,11 @@ def finite_array(values: ArrayLike, name: str) -> Array:
     return array
 
 
+def finite_items(array: Array, depth: int = 1) -> Array:
+    """For each index on the first `depth` axes, whether all its entries are finite."""
+    return np.asarray(np.isfinite(array).all(axis=tuple(range(depth, array.ndim))))
+
+
 def _is_finite(value: Any) -> bool:
     try:
         return math.isfinite(value)

@@ -126,9 +126,8 @@ def run_check(arguments: argparse.Namespace) -> None:
         print(f"\nRoots of regime {regime} on its own:" if len(model.regimes) > 1 else "\nRoots:")
         for root in solution.frozen(regime).diagnosis.roots:
             if abs(root.value) > 1e-9 and root.value.imag >= 0:
-                print(
-                    f"  {root_text(root.value):<22}{'stable' if root.stable else 'unstable':<10}{listing(root.variables)}"
-                )
+                kind = "stable" if root.stable else "unstable"
+                print(f"  {root_text(root.value):<22}{kind:<10}{listing(root.variables)}")
     if model.skipped:
         print("\nSkipped:", *model.skipped[:20], sep="\n  ")
         if len(model.skipped) > 20:
@@ -155,6 +154,6 @@ def run_map(arguments: argparse.Namespace) -> None:
     with (
         open(arguments.output, "w", encoding="utf-8", newline="")
         if arguments.output
-        else nullcontext(sys.stdout) as file
-    ):
+        else nullcontext(sys.stdout)
+    ) as file:
         write_rows(file, grid_rows(grid))

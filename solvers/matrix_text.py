@@ -49,7 +49,8 @@ def _loose(line: str) -> list[str]:
     line = re.sub(r" ?/ ?", "/", " ".join(line.split())).strip(", ")
     if re.search(r"[0-9],[0-9]", line) and re.search(r"[0-9] [-+.0-9]", line):
         raise ModelError(
-            f"In {shorten(line)} a comma could part two entries or mark decimals. Use a point for decimals, as in 0.5 1.5."
+            f"In {shorten(line)} a comma could part two entries or mark decimals. Use a point for"
+            " decimals, as in 0.5 1.5."
         )
     return re.split(r" ?, ?| ", line)
 
@@ -66,7 +67,8 @@ def _delimited(lines: list[str]) -> tuple[list[list[str]], str]:
     elif any(";" in line for line in unquoted):
         if re.search(r"[0-9],[0-9]", " ".join(unquoted)):
             raise ModelError(
-                "A semicolon could end a row, or part entries with decimal commas. Use points for decimals and put brackets around it all, as in [1.5 2; 3 4]."
+                "A semicolon could end a row, or part entries with decimal commas. Use points for"
+                " decimals and put brackets around it all, as in [1.5 2; 3 4]."
             )
         return _bracketed("[" + "\n".join(lines) + "]"), " "
     elif any("|" in line for line in unquoted):
@@ -78,7 +80,8 @@ def _delimited(lines: list[str]) -> tuple[list[list[str]], str]:
             re.fullmatch(r"-?[0-9]+,0[0-9]+|-0,.*|0,[0-9]{2,}|0,[2-9]", line) for line in numeric
         ):
             raise ModelError(
-                "This could be one column with decimal commas, or two columns. Use points for decimals, or put a space after each comma."
+                "This could be one column with decimal commas, or two columns. Use points for"
+                " decimals, or put a space after each comma."
             )
         for line in numeric:
             _loose(line)
@@ -156,19 +159,22 @@ def parse_matrix(text: str) -> Table:
         or (delimiter != ";" and all(map(_GROUPED.fullmatch, commas)))
     ):
         raise ModelError(
-            f"In {shorten(commas[0])} the comma could mark decimals or thousands. Use a point for decimals, and nothing for thousands."
+            f"In {shorten(commas[0])} the comma could mark decimals or thousands. Use a point for"
+            " decimals, and nothing for thousands."
         )
     values = np.empty((len(rows), len(rows[0])))
     for i, row in enumerate(rows):
         if len(row) != len(rows[0]):
             raise ModelError(
-                f"Row {i + 1} has {counted(len(row), 'number')} but row 1 has {len(rows[0])}. Write 0 in empty cells."
+                f"Row {i + 1} has {counted(len(row), 'number')} but row 1 has {len(rows[0])}. Write"
+                " 0 in empty cells."
             )
         for j, cell in enumerate(row):
             try:
                 values[i, j] = parse_number(cell.replace(",", "."))
             except ModelError as error:
                 raise ModelError(
-                    f"Row {i + 1}, column {j + 1}: {error if cell else 'the cell is empty. Write 0 there.'}"
+                    f"Row {i + 1}, column {j + 1}:"
+                    f" {error if cell else 'the cell is empty. Write 0 there.'}"
                 ) from None
     return Table(values, tuple(name[:40] for name in names))

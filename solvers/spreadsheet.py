@@ -33,6 +33,6 @@ def grid_rows(grid: Grid) -> Iterator[Iterable[object]]:
             grid.y[1][row],
             grid.margin[cell],
             grid.error[cell],
-            grid.verdict[cell].value,
+            str(grid.verdict[cell]),
             note,
         )

@@ -17,7 +17,10 @@ BROWSERS = (
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
     r"C:\Program Files\Google\Chrome\Application\chrome.exe",
 )
-NO_BROWSER = "No Chrome or Chromium found. Install one (`apt install chromium`), or set SADDLEPATH_BROWSER to its path."
+NO_BROWSER = (
+    "No Chrome or Chromium found. Install one (`apt install chromium`), or set SADDLEPATH_BROWSER"
+    " to its path."
+)
 
 
 class Server:

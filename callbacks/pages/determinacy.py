@@ -30,10 +30,11 @@ def _criterion_tools(view: View) -> tuple[list[Content], list[Content]]:
     if view["regimes"] != "markov":
         return [], []
     refused = {name: reason for name in CRITERION_NAMES if (reason := view.model.refusal(name))}
-    below = [field_slider("q", view["q"])] if view["criterion"] == "moment" else []
+    below: list[Content] = [field_slider("q", view["q"])] if view["criterion"] == "moment" else []
     if view.model.lagged:
         below.append(
-            f"The other criteria do not apply. {refused['lyapunov'].replace('It needs', 'They need')}"
+            "The other criteria do not apply."
+            f" {refused['lyapunov'].replace('It needs', 'They need')}"
         )
     elif judging.compared(view):
         shown = view["overlay"] == "on"
@@ -94,7 +95,8 @@ def screen(view: View) -> Screen:
             slow.append(CRITERION_NAMES[name])
     if slow:
         below.append(
-            f"Too slow to overlay for this model: {listing(slow)}. Choose one as the criterion to map it."
+            f"Too slow to overlay for this model: {listing(slow)}. Choose one as the criterion to"
+            " map it."
         )
     figure = region_map(
         frame,
@@ -108,7 +110,11 @@ def screen(view: View) -> Screen:
         *below,
         *(
             mapping.zoom_out(view)
-            or ["Click to move the point; drag to zoom."] * (not slow and not view.model.lagged)
+            or (
+                ["Click to move the point; drag to zoom."]
+                if not slow and not view.model.lagged
+                else []
+            )
         ),
     ]
     return Screen(

@@ -33,7 +33,10 @@ def controls(view: View) -> list[Content]:
 
 
 def _sides(view: View) -> tuple[bool, ...]:
-    """Whether each exponent on show is the largest. With lags only the deciding one has a meaning."""
+    """Whether each exponent on show is the largest.
+
+    With lags only the deciding one has a meaning.
+    """
     return (False,) if view.model.lagged else (False, True)
 
 
@@ -95,11 +98,14 @@ def _convergence(view: View, question: Question, exact: float) -> Picture:
     column = 0 if question.largest else -1
     if not np.isfinite([exact, running.exponents[-1, column]]).all():
         return Picture(title, None, "A root is zero or infinite here, so the exponent is infinite.")
-    explanation = "Multiply the matrices along a drawn path, and average the growth (the QR method). The strip shows its first 100 regimes."
+    explanation = (
+        "Multiply the matrices along a drawn path, and average the growth (the QR method). The"
+        " strip shows its first 100 regimes."
+    )
     return Picture(
         title,
         convergence(running, column, exact),
-        tools=[draw_again(view["seed"])] * (question.order is None),
+        tools=([draw_again(view["seed"])] if question.order is None else []),
         help=explanation,
     )
 
@@ -113,7 +119,10 @@ def _maps_fold(view: View) -> Content:
         for weight, row in zip(weights, targets, strict=True)
     ]
     header = ["Chance", *(f"Regime {k + 1} goes to" for k in range(targets.shape[1]))]
-    words = "The same chain, as a fresh and independent draw each period of one of these rules (Neusser, Appendix C)."
+    words = (
+        "The same chain, as a fresh and independent draw each period of one of these rules"
+        " (Neusser, Appendix C)."
+    )
     return fold(
         "maps",
         "The chain as independent draws",
@@ -125,7 +134,8 @@ def screen(view: View) -> Screen:
     model = view.model
     if model.lagged and view["regimes"] == "markov":
         raise ModelError(
-            f"Lyapunov exponents do not decide this model under random switching. {model.refusal('lyapunov')} A pattern or a fixed regime works here."
+            "Lyapunov exponents do not decide this model under random switching."
+            f" {model.refusal('lyapunov')} A pattern or a fixed regime works here."
         )
     if not model.core:
         raise ModelError("This model has no forward-looking variable, so no exponent decides it.")
@@ -153,12 +163,15 @@ def screen(view: View) -> Screen:
                 draw == "contours",
                 maps.ghost(frame, *mapping.pinned_map(view, frame, question)),
             )
-        return Picture(
-            f"The {name}",
-            figure,
-            help=GLOSSARY["exponent"],
-            table=lambda: mapping.map_rows(view, frame, question),
-        ), traced
+        return (
+            Picture(
+                f"The {name}",
+                figure,
+                help=GLOSSARY["exponent"],
+                table=lambda: mapping.map_rows(view, frame, question),
+            ),
+            traced,
+        )
 
     main, traced = (_lines(view, frame, question, True), None) if draw == "line" else heat()
     hint = {
@@ -166,7 +179,7 @@ def screen(view: View) -> Screen:
         "line": "Shaded where the lower curve is above zero: determinate. Click to move the point.",
     }.get(draw, "Click to move the point; drag to zoom.")
     tools = [
-        *[select("exponent", view["exponent"])] * (not model.lagged),
+        *([select("exponent", view["exponent"])] if not model.lagged else []),
         select("draw", draw),
         *mapping.axis_tools(view),
     ]
@@ -176,7 +189,10 @@ def screen(view: View) -> Screen:
         and len(model.core) <= judging.MOST_COMPARED
         and judging.solve(view, "mean_square").verdict != solution.verdict
     ):
-        caution = "The criteria disagree: in mean square the verdict is different, because rare long spells count there."
+        caution = (
+            "The criteria disagree: in mean square the verdict is different, because rare long"
+            " spells count there."
+        )
     return Screen(
         judging.verdict_box(
             view,

@@ -8,7 +8,17 @@ from scipy.interpolate import PchipInterpolator
 from callbacks import scripts
 from callbacks.pages.typed_system import TypedSystem, matrix_in, typed_system, typed_texts
 from callbacks.view import View
-from layouts.controls import button, draw_again, fold, grid, group, select, text_area, text_box
+from layouts.controls import (
+    button,
+    draw_again,
+    fold,
+    grid,
+    group,
+    select,
+    text_area,
+    text_box,
+    toolbar,
+)
 from layouts.equations import matrix_table, remark, root_table
 from layouts.fields import FORMS, GLOSSARY, TEXTS
 from layouts.figures.roots import root_plane
@@ -37,63 +47,48 @@ _FORMULAS = {
 
 
 def controls(view: View) -> list[Content]:
-    texts, titles = typed_texts(view), {name: title for name, (title, _) in EXAMPLES.items()}
-    form = texts["form"]
-    top = [
-        select("example", view["example"], titles, clears=[*TYPED, "impulse", "tab"]),
-        select("form", form, FORMS),
-    ]
-    keys = ["variables", "shocks"] * (form != "order") + ["predetermined", "initial"] * (
-        form in ("saddle", "order")
-    )
+    texts = typed_texts(view)
+    keys = {
+        "order": ["predetermined", "initial"],
+        "saddle": ["variables", "shocks", "predetermined", "initial"],
+    }.get(texts["form"], ["variables", "shocks"])
     parts = [
-        group(None, top),
         group(None, [text_box(key, texts[key]) for key in keys]),
         fold("future", "Announced shocks", text_area("future", texts["future"], "CSV")),
     ]
-    if form in ("sims", "continuous"):
+    if "predetermined" not in keys:
         limits = [
             text_box("bound", texts["bound"]),
             text_area("restrictions", texts["restrictions"], "CSV"),
         ]
         parts.append(
-            fold(
-                "bounds",
-                "Growth bounds",
-                limits,
-                bool(EXAMPLES[view["example"]][1].get("restrictions")),
-            )
+            fold("bounds", "Growth bounds", limits, "restrictions" in EXAMPLES[view["example"]][1])
         )
-    return [
-        *parts,
-        group(
-            None,
-            [
-                button(
-                    "Reset",
-                    "Return to the example's own numbers.",
-                    name="reset",
-                    set=dict.fromkeys(TYPED),
-                )
-            ],
-        ),
-    ]
+    reset = button(
+        "Reset", "Return to the example's own numbers.", name="reset", set=dict.fromkeys(TYPED)
+    )
+    return [*parts, toolbar([reset], "dock")]
 
 
 def editor(view: View) -> list[Content]:
-    texts = typed_texts(view)
+    texts, titles = typed_texts(view), {name: title for name, (title, _) in EXAMPLES.items()}
+    choosers = [
+        select("example", view["example"], titles, clears=[*TYPED, "impulse", "tab"]),
+        select("form", texts["form"], FORMS),
+    ]
     boxes = [
-        text_area(
-            key, texts[key], "CSV", "wide" if key in ("g0", "g1", "a", "b", "coefficients") else ""
-        )
+        text_area(key, texts[key], "CSV", "" if key in ("c", "psi", "pi") else "wide")
         for key in _BOXES.get(texts["form"], ())
     ]
+    advice = (
+        "Type rows of numbers or [1 2; 3 4], with fractions if you like, or paste from a"
+        " spreadsheet."
+    )
     return [
+        toolbar(choosers, "choosers"),
         remark(_FORMULAS.get(texts["form"], ""), "formula"),
         grid(boxes),
-        remark(
-            "Type rows of numbers or [1 2; 3 4], with fractions if you like, or paste from a spreadsheet."
-        ),
+        remark(advice),
     ]
 
 
@@ -114,22 +109,24 @@ def _announced(system: TypedSystem, texts: Mapping[str, str], shock: int) -> tup
         )
     periods = max(PERIODS, len(future) + 5)
     if system.saddle:
-        return system.saddle.path(
-            None, future, periods
-        ), note + " The last row lasts for ever." * bool(future[-1].any())
+        return system.saddle.path(None, future, periods), note + (
+            " The last row lasts for ever." if future[-1].any() else ""
+        )
     if not system.continuous:
-        return system.sims.anticipated_path(
-            np.pad(future, ((0, periods - len(future)), (0, 0)))
-        ), note
+        return (
+            system.sims.anticipated_path(np.pad(future, ((0, periods - len(future)), (0, 0)))),
+            note,
+        )
     if len(future) > 50 or len(system.variables) > 60:
         raise ModelError("In continuous time this figure is limited to 50 dates and 60 variables.")
     times = np.arange(0, periods, INTERVAL)
     smooth = PchipInterpolator(
         np.arange(periods + 1), np.pad(future, ((0, periods + 1 - len(future)), (0, 0)), "edge")
     )
-    return system.sims.anticipated_path(
-        smooth(times), times
-    ), note + " A smooth curve joins the dates."
+    return (
+        system.sims.anticipated_path(smooth(times), times),
+        note + " A smooth curve joins the dates.",
+    )
 
 
 def _paths(view: View, system: TypedSystem, texts: Mapping[str, str]) -> Picture:
@@ -160,7 +157,7 @@ def _paths(view: View, system: TypedSystem, texts: Mapping[str, str]) -> Picture
         select("tab", tab, tabs),
         *{"simulation": [draw_again(view["seed"])], "start": []}.get(tab, [chooser]),
     ]
-    periods, note = int(PERIODS / interval), "One solution of many." * (sims.degree > 0)
+    periods, note = int(PERIODS / interval), ("One solution of many." if sims.degree > 0 else "")
     try:
         with np.errstate(over="ignore", invalid="ignore"):
             if tab == "announced":
@@ -169,11 +166,15 @@ def _paths(view: View, system: TypedSystem, texts: Mapping[str, str]) -> Picture
                 path = system.saddle.path(matrix_in(texts, "initial").values, None, PERIODS)
             elif tab == "simulation":
                 path = sims.simulate(4 * periods, view["seed"], interval=interval)
-                note += " This path may explode: the growth bound allows a root above one." * any(
-                    root.stable
-                    and not root.unit
-                    and (root.value.real > 0 if system.continuous else abs(root.value) > 1)
-                    for root in sims.diagnosis.roots
+                note += (
+                    " This path may explode: the growth bound allows a root above one."
+                    if any(
+                        root.stable
+                        and not root.unit
+                        and (root.value.real > 0 if system.continuous else abs(root.value) > 1)
+                        for root in sims.diagnosis.roots
+                    )
+                    else ""
                 )
             else:
                 path = (sims.sunspot_response if tab == "sunspot" else sims.impulse_response)(
@@ -189,18 +190,22 @@ def _paths(view: View, system: TypedSystem, texts: Mapping[str, str]) -> Picture
         across=True,
         time="time" if system.continuous else "period",
     )
-    rows = [
+    rows: list[list[object]] = [
         ["date", *system.variables],
         *([t * interval, *row[: len(system.variables)]] for t, row in enumerate(path)),
     ]
     return Picture(
         tabs[tab],
         figure,
-        note + " The first six variables; the CSV has all." * (len(system.variables) > 6),
+        note + (" The first six variables; the CSV has all." if len(system.variables) > 6 else ""),
         tools,
         GLOSSARY["response"],
         lambda: rows,
     )
+
+
+def _beside(*parts: Array | None) -> Array:
+    return np.column_stack([part for part in parts if part is not None])
 
 
 def _solution_tables(system: TypedSystem) -> list[Content]:
@@ -210,16 +215,16 @@ def _solution_tables(system: TypedSystem) -> list[Content]:
         return [
             matrix_table(
                 "The policy function: jump variables, from the state and today's inputs",
-                np.hstack([saddle.policy, saddle.feedthrough]),
+                _beside(saddle.policy, saddle.feedthrough),
                 saddle.jumps,
                 states,
-            ),  # type: ignore[list-item]
+            ),
             matrix_table(
                 "Next period's state",
-                np.hstack([saddle.dynamics, saddle.impact]),
+                _beside(saddle.dynamics, saddle.impact),
                 saddle.predetermined,
                 states,
-            ),  # type: ignore[list-item]
+            ),
         ]
     if saddle or sims.dynamics is None:
         return []
@@ -232,11 +237,11 @@ def _solution_tables(system: TypedSystem) -> list[Content]:
             names,
         ),
         (
-            "Θ꜀ and Θ₀: the constant and today's shocks",
-            np.column_stack([sims.constant, sims.impact]),
+            "Θ_c and Θ₀: the constant and today's shocks",
+            _beside(sims.constant, sims.impact),
             names,
             ["constant", *shocks],
-        ),  # type: ignore[list-item]
+        ),
         (
             "Directions in which a sunspot can move y",
             sims.sunspots,
@@ -255,7 +260,7 @@ def _solution_tables(system: TypedSystem) -> list[Content]:
         )
     else:
         tables += [
-            ("Θᵧ, for anticipated shocks", sims.theta_y, names, modes),
+            ("Θ_y, for anticipated shocks", sims.theta_y, names, modes),
             ("Θ_f", sims.theta_f, modes, modes),
             ("Θ_z", sims.theta_z, modes, shocks),
         ]
@@ -307,10 +312,15 @@ def _conditions(system: TypedSystem) -> str:
     sims, word = system.sims, {True: "holds", False: "fails"}
     if sims.verdict == Verdict.undecided:
         return ""
-    facts = f"Existence {word[sims.exists]} for surprises (Sims's A′) and {word[sims.exists_anticipated]} for news (A); uniqueness (B) {word[sims.unique]}."
+    facts = (
+        f"Existence {word[sims.exists]} for surprises (Sims's A′) and"
+        f" {word[sims.exists_anticipated]} for news (A); uniqueness (B) {word[sims.unique]}."
+    )
     if system.saddle:
-        facts = f"The rank condition {word[system.saddle.rank_condition]}." * (
-            system.saddle.verdict == Verdict.indeterminate
+        facts = (
+            f"The rank condition {word[system.saddle.rank_condition]}."
+            if system.saddle.verdict == Verdict.indeterminate
+            else ""
         )
     if sims.residual is None or (
         system.saddle and system.saddle.verdict == Verdict.no_stable_solution
@@ -318,7 +328,7 @@ def _conditions(system: TypedSystem) -> str:
         return facts
     return (
         facts
-        + f" The degree of indeterminacy is {sims.degree}." * (sims.degree > 0)
+        + (f" The degree of indeterminacy is {sims.degree}." if sims.degree > 0 else "")
         + f" Largest residual: {sims.residual:.0e}."
     )
 

@@ -68,9 +68,11 @@ def _solution_fold(view: View, solution: Solution) -> Content:
         when = (
             ""
             if len(dynamics) == 1
-            else f" in regime {k + 1}"
-            if view["regimes"] == "markov"
-            else f" in period {k + 1} of the pattern"
+            else (
+                f" in regime {k + 1}"
+                if view["regimes"] == "markov"
+                else f" in period {k + 1} of the pattern"
+            )
         )
         values = np.hstack([dynamics[k][:count, used], impact[k][:count]])
         parts.append(
@@ -99,11 +101,11 @@ def _solution_fold(view: View, solution: Solution) -> Content:
 def _folds(view: View, solution: Solution) -> list[Content]:
     skipped, roots = view.model.skipped, []
     for index in sorted(view.in_play):
-        roots += [remark(f"Regime {index + 1} on its own")] * view.switches + [
+        roots += ([remark(f"Regime {index + 1} on its own")] if view.switches else []) + [
             root_table(solution.frozen(index + 1).diagnosis.roots)
         ]
     lines = bullet_list(
-        [*skipped[:200], *[f"and {len(skipped) - 200} more"] * (len(skipped) > 200)]
+        [*skipped[:200], *([f"and {len(skipped) - 200} more"] if len(skipped) > 200 else [])]
     )
     return [
         _solution_fold(view, solution),
@@ -121,8 +123,14 @@ def screen(view: View) -> Screen:
     if model.shocks:
         lines += [
             "if solution.dynamics is not None:",
-            f"    response = solution.impulse_response({view['shock'] or model.shocks[0]!r}, {model_pictures.PERIODS})",
-            f"    figure.add_traces([go.Scatter(y=response[name], name=name) for name in {model_pictures.shown_variables(view)!r}])",
+            (
+                f"    response = solution.impulse_response({view['shock'] or model.shocks[0]!r},"
+                f" {model_pictures.PERIODS})"
+            ),
+            (
+                "    figure.add_traces([go.Scatter(y=response[name], name=name) for name in"
+                f" {model_pictures.shown_variables(view)!r}])"
+            ),
         ]
     return Screen(
         [

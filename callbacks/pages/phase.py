@@ -28,7 +28,10 @@ ENTRIES = ("a11", "a12", "a21", "a22")
 PLAIN = (Label("x₁", "first variable"), Label("x₂", "second variable"))
 INTERVAL = 0.04
 _KINDS = {
-    "saddle": "Paths on the stable line converge, and all others leave. With one predetermined variable, the other jumps onto that line.",
+    "saddle": (
+        "Paths on the stable line converge, and all others leave. With one predetermined variable,"
+        " the other jumps onto that line."
+    ),
     "node": "Paths move straight in or out, without circling.",
     "spiral": "The roots are complex, so paths circle the rest point.",
     "centre": "Paths circle the rest point for ever, neither closing in nor leaving.",
@@ -67,7 +70,9 @@ def controls(view: View) -> list[Content]:
 
 
 def _window(portrait: Portrait) -> Window:
-    """The first of a few fixed windows that holds the rest point, so that a slider shows it moving."""
+    """The first of a few fixed windows that holds the rest point, so that a slider shows it
+    moving.
+    """
     rest = np.zeros(2) if portrait.rest is None else portrait.rest
     near = np.array([-4, 2]) if portrait.offset.any() else np.zeros(2)
     for centre, reach in ((near, 7), (np.zeros(2), 16), (rest.round(-1).clip(-1e5, 1e5), 32)):
@@ -151,7 +156,8 @@ def _model(view: View) -> Screen:
     model = view.model
     if len(model.states) != 2:
         raise ModelError(
-            f"A phase diagram needs exactly two state variables, and this model has {len(model.states)}. Choose another system above."
+            "A phase diagram needs exactly two state variables, and this model has"
+            f" {len(model.states)}. Choose another system above."
         )
     solution, matrices = judging.solve(view), model.matrices(view.parameters)
     first, second = (model.labels.get(name, Label(name)) for name in model.states)

@@ -20,20 +20,27 @@ def starts(view: View) -> list[Array]:
 
 def tools(view: View) -> tuple[list[Content], list[Content]]:
     """Above the diagram, and below it."""
-    clear = [
-        button(
-            "Clear paths",
-            "Remove the paths that you started.",
-            name="clear-paths",
-            set={"start": None},
-        )
-    ] * bool(view["start"])
+    clear = (
+        [
+            button(
+                "Clear paths",
+                "Remove the paths that you started.",
+                name="clear-paths",
+                set={"start": None},
+            )
+        ]
+        if view["start"]
+        else []
+    )
     hint = mapping.zoom_out(view) or ["Click to start a path; drag to zoom."]
     return [select("system", view["system"], clears=["start", "zoom", "date"])], [*clear, *hint]
 
 
 def plane_picture(matrices: Mapping[str, tuple[int | None, Array]], continuous: bool) -> Picture:
-    explanation = "These two numbers fix the type of a 2×2 system; above the dotted curve the roots are complex. Click to try another system."
+    explanation = (
+        "These two numbers fix the type of a 2×2 system; above the dotted curve the roots are"
+        " complex. Click to try another system."
+    )
     return Picture(
         "Trace and determinant", trace_determinant(matrices, continuous), help=explanation
     )

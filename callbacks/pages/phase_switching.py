@@ -10,7 +10,7 @@ from callbacks.view import View
 from layouts.controls import draw_again, field_slider, fold, group
 from layouts.equations import matrix_table, remark
 from layouts.figures import phase
-from layouts.figures.base import Window, dots
+from layouts.figures.base import Window, dots, xy
 from layouts.figures.roots import root_plane
 from layouts.figures.series import Series, panels
 from layouts.screen import Content, Picture, Screen
@@ -33,18 +33,34 @@ from solvers.switching.splitting import Splitting
 from solvers.verdict import Array
 
 PERIODS, CLOUD = 30, 6000
-_ROTATION = "The matrix is the same at every date but for a turn, so its roots never change. Each turn moves the state to where it is stretched most."
+_ROTATION = (
+    "The matrix is the same at every date but for a turn, so its roots never change. Each turn"
+    " moves the state to where it is stretched most."
+)
 STORIES = {
-    "appendix_b": "Two matrices take turns, with a push that alternates too. The stable and unstable directions turn with the phase.",
-    "appendix_d": "Two triangular matrices come at random. The unstable direction stays put; the stable one depends on all the regimes to come, which are taken as known.",
+    "appendix_b": (
+        "Two matrices take turns, with a push that alternates too. The stable and unstable"
+        " directions turn with the phase."
+    ),
+    "appendix_d": (
+        "Two triangular matrices come at random. The unstable direction stays put; the stable one"
+        " depends on all the regimes to come, which are taken as known."
+    ),
     "rotation_1": _ROTATION,
     "rotation_2": _ROTATION,
-    "fwz_12": "Each matrix alone halves the state, but every change of regime doubles it. Frequent changes make the variance explode.",
-    "fractal": "Each regime pulls the state towards its own rest point. The state never settles, and traces a fractal.",
+    "fwz_12": (
+        "Each matrix alone halves the state, but every change of regime doubles it. Frequent"
+        " changes make the variance explode."
+    ),
+    "fractal": (
+        "Each regime pulls the state towards its own rest point. The state never settles, and"
+        " traces a fractal."
+    ),
 }
+STARTS = {"model": [[0, 0.6], [0, -0.6], [-0.2, 0], [0.2, 0]], "fwz_12": [[-4.0, -2.0], [1.0, 2.0]]}
 WINDOWS = {
     "appendix_b": (-2.0, 8.0, -3.0, 8.0),
-    "fractal": (-2.0, 3.0, -1.8, 2.4),
+    "fractal": (-1.4, 2.8, -1.2, 2.0),
     "rotation_1": (-12.0, 12.0, -12.0, 12.0),
     "rotation_2": (-12.0, 12.0, -12.0, 12.0),
 }
@@ -61,7 +77,7 @@ def controls(view: View) -> list[Content]:
         )
         for k, matrix in enumerate(system.matrices[:2])
     ]
-    chain = [field_slider("stay", view["stay"])] * (system.transition is not None)
+    chain = [field_slider("stay", view["stay"])] if system.transition is not None else []
     return [group("This example", [remark(STORIES[view["system"]]), *chain, *shown])]
 
 
@@ -82,9 +98,11 @@ def _splitting(view: View, system: Planar) -> Splitting | None:
 def _fold(split: Splitting, date: int, labels: tuple[Label, Label]) -> Content:
     names, known = (
         [label.symbol for label in labels],
-        "The pattern is known to all."
-        if split.periodic
-        else "The drawn path of regimes is taken as known, past and future.",
+        (
+            "The pattern is known to all."
+            if split.periodic
+            else "The drawn path of regimes is taken as known, past and future."
+        ),
     )
     condition = split.rank_condition([[1, 0]])[1]
     words = f"{known} If {names[0]} alone is predetermined: {condition[0].lower()}{condition[1:]}"
@@ -123,14 +141,16 @@ def screen(
         }
     )
     layers = [phase.flow(phase_portrait(matrices[date], pushes[date]), window)]
-    points, bounded = starts(view) or [np.array([1.0, 0.5])], None
+    points, bounded = (
+        starts(view) or list(np.array(STARTS.get(view["system"], [[1, 0.5]]), float)),
+        None,
+    )
     if split:
         centre = np.zeros((PERIODS, 2))
         if system.pushes.any():
             forcing = system.pushes[list(system.order) if split.periodic else split.regimes]
-            found = split.bounded_path(
-                forcing, *((None, None) if split.periodic else ([[0, 1]], [2])), PERIODS
-            )
+            rows, values = (None, None) if split.periodic else ([[0, 1]], [2])
+            found = split.bounded_path(forcing, rows, values, PERIODS)
             bounded = centre = centre if found.path is None else found.path
             layers.append(phase.bounded(centre))
         at = date % len(split.stable)
@@ -139,11 +159,10 @@ def screen(
             for name, bases in (("stable", split.stable), ("unstable", split.unstable))
         ]
         points = starts(view) or [
-            centre[0] + 3 * split.stable[0, :, 0] * np.sign(split.stable[0, 0, 0] or 1)
+            centre[0] + 2 * split.stable[0, :, 0] * np.sign(split.stable[0, 0, 0] or 1)
         ]
-    length = (
-        PERIODS if starts(view) or not split else 12
-    )  # rounding leaves the stable line in the end
+    # Rounding carries a path off the stable line in the end, so the one drawn on it is short.
+    length = PERIODS if starts(view) or not split else 12
     paths = [follow(matrices[:length], pushes[:length], point) for point in points]
     layers += (
         phase.trajectories(paths, window, False)
@@ -151,11 +170,11 @@ def screen(
         else phase.switching_paths(paths, regimes, names, window)
     )
     if date < len(paths[-1]):
-        layers.append(dots(*paths[-1][date], f"the path at t = {date}", "@ink", 12))
+        layers.append(dots(*xy(paths[-1][date]), f"the path at t = {date}", "@ink", 12))
     above, below = tools(view)
     above += [
         field_slider("date", date),
-        *[draw_again(view["seed"])] * (system.transition is not None),
+        *([draw_again(view["seed"])] if system.transition is not None else []),
     ]
     frozen = {name: (index, system.matrices[index]) for index, name in names.items()} or {
         "every date": (0, system.matrices[0])
@@ -164,7 +183,10 @@ def screen(
         f"matrices = np.array({system.matrices[:PERIODS].tolist()!r})",
         f"pushes = np.array({system.pushes[:PERIODS].tolist()!r})",
         f"regimes = {regimes[:length].tolist()!r}",
-        f"paths = [follow(matrices[regimes], pushes[regimes], start) for start in {np.array(points).tolist()!r}]",
+        (
+            "paths = [follow(matrices[regimes], pushes[regimes], start) for start in"
+            f" {np.array(points).tolist()!r}]"
+        ),
         "figure = go.Figure([go.Scatter(x=path[:, 0], y=path[:, 1]) for path in paths])",
     )
     shading = None if turning else regimes
@@ -174,16 +196,20 @@ def screen(
         lambda: scripts.script("from solvers.switching import follow", *script),
         lambda: [
             plane_picture(frozen, False),
-            paths_over_time(paths[-1], labels, shading)
-            if bounded is None or starts(view)
-            else paths_over_time(bounded, labels, shading, title="The bounded solution over time"),
+            (
+                paths_over_time(paths[-1], labels, shading)
+                if bounded is None or starts(view)
+                else paths_over_time(
+                    bounded, labels, shading, title="The bounded solution over time"
+                )
+            ),
         ],
         lambda: [_fold(split, date, labels)] if split else [],
     )
 
 
 def _second_moment(view: View, system: Planar, transition: Array) -> Picture:
-    start = (starts(view) or [np.array([1.0, 0.5])])[-1]
+    start = (starts(view) or STARTS["fwz_12"])[-1]
     regimes = system.regimes(60, view["seed"])
     one = (follow(system.matrices[regimes], system.pushes[regimes], start) ** 2).sum(axis=1)
     series = [
@@ -196,7 +222,10 @@ def _second_moment(view: View, system: Planar, transition: Array) -> Picture:
     return Picture(
         "The second moment over time",
         figure,
-        help="The mean of the squared length of x over all possible paths of regimes, on a logarithmic scale.",
+        help=(
+            "The mean of the squared length of x over all possible paths of regimes, on a"
+            " logarithmic scale."
+        ),
     )
 
 
@@ -255,14 +284,18 @@ def _example_verdict(system: Planar) -> Content:
     headline = (
         "Explosive"
         if alone and exponents[0] > 0
-        else "A saddle"
-        if exponents[0] > 0 > exponents[1]
-        else "Stable"
-        if exponents[0] < 0
-        else "Unstable"
+        else (
+            "A saddle"
+            if exponents[0] > 0 > exponents[1]
+            else "Stable"
+            if exponents[0] < 0
+            else "Unstable"
+        )
     )
     return statement(
-        f"{headline} by {'Floquet' if system.transition is None and system.averaged is None else 'Lyapunov'} exponents",
+        f"{headline} by"
+        f" {'Floquet' if system.transition is None and system.averaged is None else 'Lyapunov'}"
+        " exponents",
         "plain",
         f"{alone}The exponents of the moving system are {listing(map(margin_text, exponents))}.",
     )
@@ -281,7 +314,10 @@ def example(view: View, system: Planar, labels: tuple[Label, Label]) -> Screen:
         roots = Picture(
             "Roots",
             root_plane(groups),
-            help="The roots of each matrix, and those that govern the path once the turning is counted.",
+            help=(
+                "The roots of each matrix, and those that govern the path once the turning is"
+                " counted."
+            ),
         )
         return replace(drawn, sides=lambda: [roots, drawn.sides()[1]])
     if name == "fwz_12" and (transition := system.transition) is not None:

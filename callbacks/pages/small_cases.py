@@ -18,7 +18,10 @@ PERIODS = 21
 
 def controls(view: View) -> list[Content]:
     if view["input"] == "plans":
-        story = "A planner spends effort x₁ today and x₂ tomorrow against a problem of size 1. Effort is costly, and so is whatever remains."
+        story = (
+            "A planner spends effort x₁ today and x₂ tomorrow against a problem of size 1. Effort"
+            " is costly, and so is whatever remains."
+        )
         return [group("Three-period plans", [remark(story), field_slider("gamma", view["gamma"])])]
     sliders = [field_slider(key, view[key]) for key in ("lambda", "rho", "bubble")]
     return [
@@ -44,9 +47,13 @@ def _scalar(view: View) -> Screen:
         *([] if found.forward is None else [Series("Forward", [found.forward], width=3)]),
     ]
     reason = (
-        "With |λ| > 1 every bubble explodes, and so does the backward solution. Only the forward solution is left."
+        "With |λ| > 1 every bubble explodes, and so does the backward solution. Only the forward"
+        " solution is left."
         if found.verdict == Verdict.determinate
-        else "With |λ| ≤ 1 bubbles do not explode, so any first value of x will do. It takes an initial condition to pick one."
+        else (
+            "With |λ| ≤ 1 bubbles do not explode, so any first value of x will do. It takes an"
+            " initial condition to pick one."
+        )
     )
     script = (
         f"found = scalar_solutions({root!r}, {view['rho']!r}, {PERIODS})",
@@ -54,8 +61,10 @@ def _scalar(view: View) -> Screen:
         'paths = {"forward": found.forward, "backward": found.backward, "bubble": found.bubble}',
         "figure = go.Figure([go.Scatter(y=path, name=name) for name, path in paths.items()])",
     )
-    note = "The forward sum diverges, because z fades more slowly than λ discounts it." * (
-        found.forward is None
+    note = (
+        "The forward sum diverges, because z fades more slowly than λ discounts it."
+        if found.forward is None
+        else ""
     )
     return Screen(
         verdict_box(found.verdict, "roots", reason),
@@ -63,7 +72,10 @@ def _scalar(view: View) -> Screen:
             "Solutions of E x′ = λx + z",
             panels(["x"], series, range=[-5, 5]),
             note,
-            help="Forward adds up future z, backward adds up past z, and a bubble b₀λᵗ may be added to either.",
+            help=(
+                "Forward adds up future z, backward adds up past z, and a bubble b₀λᵗ may be added"
+                " to either."
+            ),
         ),
         lambda: scripts.script("from solvers.constant import scalar_solutions", *script),
         lambda: [
@@ -85,13 +97,15 @@ def _plans(view: View) -> Screen:
         verdict = statement(
             "Time-consistent",
             "plain",
-            "Today's loss does not depend on tomorrow's effort, so tomorrow the planner still wants the plan.",
+            "Today's loss does not depend on tomorrow's effort, so tomorrow the planner still wants"
+            " the plan.",
         )
     else:
         verdict = statement(
             "Time-inconsistent",
             "plain",
-            f"The plan promises x₂ = {promised:.3f}, because the promise helps today. At date 2 that help is past, and the planner prefers {chosen:.3f}.",
+            f"The plan promises x₂ = {promised:.3f}, because the promise helps today. At date 2"
+            f" that help is past, and the planner prefers {chosen:.3f}.",
         )
     rows = [
         [name, *(number_text(value, 3) for value in (*plan.efforts, plan.loss))]
@@ -100,7 +114,10 @@ def _plans(view: View) -> Screen:
     script = (
         f"plans = vars(three_period_plans({view['gamma']!r}))",
         "print(plans)",
-        'figure = go.Figure([go.Bar(x=["x1", "x2"], y=plan.efforts, name=name) for name, plan in plans.items()])',
+        (
+            'figure = go.Figure([go.Bar(x=["x1", "x2"], y=plan.efforts, name=name) for name, plan'
+            " in plans.items()])"
+        ),
     )
     losses = [
         table(["", "x₁", "x₂", "Loss"], rows, "Plans"),

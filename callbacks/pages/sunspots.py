@@ -26,7 +26,9 @@ MOST_STATES = 24  # variables times regimes
 
 
 def _under_the_chain(view: View) -> View:
-    """This page is about the chain and the mean-square test, whatever the other pages are set to."""
+    """This page is about the chain and the mean-square test, whatever the other pages are set
+    to.
+    """
     if isinstance(view.source, ModelError) or not view.has_chain:
         return view
     return replace(
@@ -46,13 +48,15 @@ def _system(view: View) -> tuple[Array, Array]:
     model = view.model
     if not view.has_chain:
         raise ModelError(
-            "This picture needs regimes that switch at random, and this model has no transition matrix."
+            "This picture needs regimes that switch at random, and this model has no transition"
+            " matrix."
         )
     if model.lagged:
         raise ModelError(f"The c₁–c₂ picture does not apply. {model.refusal('lyapunov')}")
     if len(model.core) * len(model.regimes) > MOST_STATES:
         raise ModelError(
-            f"This picture is limited to {MOST_STATES} forward-looking variables, counted over all regimes."
+            f"This picture is limited to {MOST_STATES} forward-looking variables, counted over all"
+            " regimes."
         )
     return model.matrices(view.parameters), model.transition(view.parameters)
 
@@ -97,7 +101,10 @@ def _explanation(solution: Solution, curve: Curve, best: Sunspot) -> str:
         if directions > 1
         else "have a persistence that also depends on the next regime"
     )
-    return f"No branch enters the shaded region here, but the curve shows only the simplest sunspots. The stable ones {why}; the best is simulated."
+    return (
+        "No branch enters the shaded region here, but the curve shows only the simplest sunspots."
+        f" The stable ones {why}; the best is simulated."
+    )
 
 
 def _simulation(view: View, solution: Solution, sunspot: Sunspot, title: str) -> Picture:
@@ -193,7 +200,8 @@ def _matrices_fold(view: View, sunspot: Sunspot) -> Content:
     states, regimes = view.model.states, range(len(sunspot.bases))
     parts = [
         remark(
-            f"wₜ = Λᵢⱼ wₜ₋₁ + Vⱼ Vⱼ′ γₜ as the regime moves from i to j. The largest error in FWZ's condition (17) is {sunspot.residual:.1e}."
+            "wₜ = Λᵢⱼ wₜ₋₁ + Vⱼ Vⱼ′ γₜ as the regime moves from i to j. The largest error in FWZ's"
+            f" condition (17) is {sunspot.residual:.1e}."
         )
     ]
     parts += [
@@ -250,12 +258,27 @@ def screen(view: View) -> Screen:
         if c is None
         else f"c₁ = {number_text(c[0], 3)}, c₂ = {number_text(c[1], 3)}"
     )
-    explanation = "Each point on a curve is a solution driven by beliefs, FWZ's (24). It has a finite variance in the shaded region, (21), and is bounded inside the dotted box."
+    explanation = (
+        "Each point on a curve is a solution driven by beliefs, FWZ's (24). It has a finite"
+        " variance in the shaded region, (21), and is bounded inside the dotted box."
+    )
     script = (
-        f"curve = sunspot_curve(model.matrices(parameters), model.transition(parameters), {window[:2]!r})",
-        'figure = go.Figure([go.Scatter(x=b[:, 1], y=b[:, 0], line_color="black") for b in curve.branches])',
-        'figure.add_traces([go.Scatter(x=s[:, 1], y=s[:, 0], line_color="orange") for s in curve.stable])',
-        f'figure.update_layout(xaxis_title="c2", yaxis_title="c1", yaxis_range={window[2:]!r}, showlegend=False)',
+        (
+            "curve = sunspot_curve(model.matrices(parameters), model.transition(parameters),"
+            f" {window[:2]!r})"
+        ),
+        (
+            'figure = go.Figure([go.Scatter(x=b[:, 1], y=b[:, 0], line_color="black") for b in'
+            " curve.branches])"
+        ),
+        (
+            'figure.add_traces([go.Scatter(x=s[:, 1], y=s[:, 0], line_color="orange") for s in'
+            " curve.stable])"
+        ),
+        (
+            f'figure.update_layout(xaxis_title="c2", yaxis_title="c1", yaxis_range={window[2:]!r},'
+            " showlegend=False)"
+        ),
     )
     return Screen(
         judging.verdict_box(

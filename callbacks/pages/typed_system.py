@@ -42,7 +42,9 @@ def _names(texts: Mapping[str, str], key: str, fallback: list[str]) -> list[str]
 
 @dataclass(frozen=True)
 class TypedSystem:
-    """`sims` is always there. `saddle` is the same model by Blanchard and Kahn's route, if it has that form.
+    """`sims` is always there.
+
+    `saddle` is the same model by Blanchard and Kahn's route, if it has that form.
 
     `arguments` are those of the public function that solves it.
     """
@@ -66,7 +68,8 @@ def _bounds(texts: Mapping[str, str], size: int) -> list[tuple[Array, float]]:
     rows = matrix_in(texts, "restrictions").values
     if rows.size and (rows.shape[1] != size + 1 or len(np.unique(rows[:, -1])) > MOST_BOUNDS):
         raise ModelError(
-            f"Each row needs {size} entries of H and then its bound, with at most {MOST_BOUNDS} different bounds.",
+            f"Each row needs {size} entries of H and then its bound, with at most {MOST_BOUNDS}"
+            " different bounds.",
             "restrictions",
         )
     return [(row[:-1], float(row[-1])) for row in rows]
@@ -89,7 +92,7 @@ def _sims(texts: Mapping[str, str]) -> TypedSystem:
         bound = read_number(texts["bound"]) if texts["bound"].strip() else None
     except ModelError as error:
         raise ModelError(str(error), "bound") from None
-    arguments = {
+    arguments: dict[str, Any] = {
         "g0": g0.values,
         "g1": _needed(texts, "g1").values,
         "c": matrix_in(texts, "c").values,
@@ -127,7 +130,7 @@ def _saddle(texts: Mapping[str, str]) -> TypedSystem:
             texts, "variables", [f"x{k + 1}" for k in range(len(a))]
         )
         shocks = _names(texts, "shocks", [f"u{k + 1}" for k in range(b.shape[1])])
-    arguments = {
+    arguments: dict[str, Any] = {
         "a": a,
         "b": b,
         "predetermined": _names(texts, "predetermined", []),

@@ -49,8 +49,9 @@ def guard(app: Dash) -> None:
     server.config["MAX_CONTENT_LENGTH"] = MOST_BODY
     # Plotly and Dash write their own styles, so those cannot be restricted.
     policy = (
-        f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; style-src 'self' 'unsafe-inline'; "
-        "img-src 'self' data: blob:; object-src 'none'; base-uri 'self'; form-action 'self'; frame-ancestors 'self'"
+        f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; style-src 'self'"
+        " 'unsafe-inline'; img-src 'self' data: blob:; object-src 'none'; base-uri 'self';"
+        " form-action 'self'; frame-ancestors 'self'"
     )
 
     @server.before_request

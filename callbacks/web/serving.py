@@ -41,10 +41,12 @@ def claim_port(host: str, port: int) -> socket.socket:
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             sys.exit(
-                f"Port {port} is busy. Is Saddlepath running already? Choose another with --port {port + 1}."
+                f"Port {port} is busy. Is Saddlepath running already? Choose another with --port"
+                f" {port + 1}."
             )
         sys.exit(
-            f"Cannot listen on {host} port {port}: {error.strerror}. Choose another with --host or --port."
+            f"Cannot listen on {host} port {port}: {error.strerror}. Choose another with --host or"
+            " --port."
         )
     return listener
 
@@ -71,7 +73,11 @@ def serve(
         def load_config(self) -> None:
             for key, value in (
                 gunicorn_options()
-                | {"bind": f"fd://{listener.detach()}", "workers": workers, "loglevel": "warning"}
+                | {
+                    "bind": f"fd://{listener.detach()}",
+                    "workers": workers,
+                    "loglevel": "warning",
+                }
             ).items():
                 self.cfg.set(key, value)
 

@@ -1,1 +1,4 @@
-"""Plotly figures as plain dicts. Colours are "@name" tokens that the browser fills from the theme."""
+"""Plotly figures as plain dicts.
+
+Colours are "@name" tokens that the browser fills from the theme.
+"""

@@ -39,6 +39,9 @@ def axis(title: object = "", span: Sequence[float] | None = None, **options: Any
         "zerolinecolor": "@faint",
         "ticks": "outside",
         "ticklen": 4,
+        # Left to itself Plotly measures every label on every frame.
+        "tickangle": 0,
+        "ticklabeloverflow": "allow",
         "tickcolor": "@rule",
         "tickfont": {"color": "@soft"},
         "fixedrange": True,
@@ -103,11 +106,16 @@ def line(
     }
 
 
+def xy(points: Array) -> tuple[Array, Array]:
+    """The coordinates of one point, or of a row for each."""
+    return points[..., 0], points[..., 1]
+
+
 def joined(pieces: Iterable[Array]) -> tuple[Array, Array]:
     """The x and y of separate curves as one line with gaps."""
     gap = np.full((1, 2), np.nan)
     points = np.vstack([part for piece in pieces for part in (piece[:, :2], gap)] or [gap])
-    return points[:, 0], points[:, 1]
+    return xy(points)
 
 
 def area(
@@ -152,7 +160,7 @@ def here(x: float, y: float, name: str = "you are here") -> list[Trace]:
 
 
 def caption(
-    x: float, y: float, text: object, colour: str = "@soft", **options: Any
+    x: float | Array, y: float | Array, text: object, colour: str = "@soft", **options: Any
 ) -> dict[str, Any]:
     return {
         "x": float(x),

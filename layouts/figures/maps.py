@@ -22,6 +22,7 @@ from layouts.figures.base import (
     line,
     plain,
     plane,
+    xy,
 )
 from layouts.screen import Figure
 from solvers.models.description import Label
@@ -72,7 +73,10 @@ class Frame:
 
     def heatmap(self, values: Array, name: str, **options: Any) -> Trace:
         x, y = self.lattice(values)
-        where = f"{plain(self.labels[0].symbol)} = %{{x:.3f}}, {plain(self.labels[1].symbol)} = %{{y:.3f}}"
+        where = (
+            f"{plain(self.labels[0].symbol)} = %{{x:.3f}}, {plain(self.labels[1].symbol)} ="
+            " %{y:.3f}"
+        )
         return {
             "type": "heatmap",
             "name": name,
@@ -178,23 +182,20 @@ def region_map(
     for name, other in ({criterion: traced} | dict(others)).items():
         chosen = name == criterion
         title = CRITERION_NAMES.get(name, "Frontier")
-        traces.append(
-            line(
-                *frontier(frame, other),
-                title,
-                "@ink" if chosen else "@soft",
-                2.5 if chosen else 1.5,
-                FRONTIER_DASHES.get(name, "solid"),
-                name in CRITERION_NAMES,
-            )
-        )
+        x, y = frontier(frame, other)
+        listed = name in CRITERION_NAMES and len(x) > 1
+        colour, width = ("@ink", 2.5) if chosen else ("@soft", 1.5)
+        traces.append(line(x, y, title, colour, width, FRONTIER_DASHES.get(name, "solid"), listed))
     regions = {
         "determinate": (plain_verdict & (unique > 0), "@positive-ink"),
         "indeterminate": (plain_verdict & (unique <= 0), "@negative-ink"),
         "no stable solution": (explosive > 0, "@ink"),
     }
     return figure(
-        [*traces, *here(*frame.point)], annotations=_labels(frame, regions), **frame.layout()
+        [*traces, *here(*frame.point)],
+        annotations=_labels(frame, regions),
+        showlegend=True,
+        **frame.layout(),
     )
 
 
@@ -209,10 +210,26 @@ def _colours(name: str) -> dict[str, Any]:
     return {"colorscale": SCALE, "colorbar": bar}
 
 
+def _level_label(
+    frame: Frame, curve: Array, level: float, colour: str, others: list[dict[str, Any]]
+) -> list[dict[str, Any]]:
+    """A label on the curve, as far as can be from the others; none if there is no room."""
+    size = np.diff(np.reshape(frame.window, (2, 2)))[:, 0] * [1.5, 1]
+    taken = np.array([frame.point, *([note["x"], note["y"]] for note in others)])
+    spots = curve[len(curve) // 5 : -len(curve) // 5]
+    room = np.linalg.norm((spots[:, None] - taken) / size, axis=2).min(axis=1).clip(max=0.15)
+    if len(curve) < 20 or room.max() < 0.06:
+        return []
+    return [
+        caption(*xy(spots[room.argmax()]), f"{level:g}".replace("-", "−"), colour, bgcolor="@paper")
+    ]
+
+
 def exponent_map(
     frame: Frame, values: Array, name: str, contours: bool, ghosts: list[Trace]
 ) -> Figure:
-    generator, notes = frame.contours(values), []
+    generator = frame.contours(values)
+    notes: list[dict[str, Any]] = []
     traces = [
         frame.heatmap(
             values,
@@ -238,12 +255,7 @@ def exponent_map(
                     False,
                 )
             )
-            longest = max(curves, key=len)
-            spot = longest[int(len(longest) * (0.25 + 0.25 * (LEVELS.index(abs(level)) % 3)))]
-            if len(longest) > len(values) / 4:
-                notes.append(
-                    caption(*spot, f"{level:g}".replace("-", "−"), colour, bgcolor="@paper")
-                )
+            notes += _level_label(frame, max(curves, key=len), level, colour, notes)
     zero = line(*joined(generator.lines(UNIT_TOLERANCE)), "Exponent = 0", "@ink", 2.5)
     return figure(
         [*traces, *ghosts, zero, *here(*frame.point)],
@@ -277,7 +289,7 @@ def exponent_surface(frame: Frame, values: Array, name: str, height: float) -> F
         for letter, title in zip("xyz", (*frame.labels, name), strict=True)
     }
     scene = axes | {
-        "camera": {"eye": {"x": -1.2, "y": -1.6, "z": 0.8}},
+        "camera": {"eye": {"x": -0.9, "y": -2.0, "z": 0.9}, "center": {"z": -0.15}},
         "aspectmode": "manual",
         "aspectratio": {"x": 1.1, "y": 1.1, "z": 0.7},
     }
@@ -292,7 +304,9 @@ def exponent_surface(frame: Frame, values: Array, name: str, height: float) -> F
 def exponent_lines(
     frame: Frame, x: Array, switching: Array | None, frozen: Array, frozen_name: str, main: bool
 ) -> Figure:
-    """Each of `switching` and `frozen` has a row for the smallest exponent and one for the largest."""
+    """Each of `switching` and `frozen` has a row for the smallest exponent and one for the
+    largest.
+    """
     smallest = (frozen if switching is None else switching)[0]
     edges = np.flatnonzero(np.diff(np.r_[0, smallest > UNIT_TOLERANCE, 0])).reshape(-1, 2) - [0, 1]
     band = {

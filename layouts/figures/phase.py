@@ -18,6 +18,7 @@ from layouts.figures.base import (
     line,
     plane,
     regime_colour,
+    xy,
 )
 from layouts.screen import Figure
 from solvers.constant.phase import Line, Portrait
@@ -46,7 +47,7 @@ def straight(
     middle = np.array([window[0], window[2]]) + _size(window) / 2
     nearest = shape.point + shape.direction * ((middle - shape.point) @ shape.direction)
     return line(
-        *(nearest + np.outer([-1, 1], shape.direction) * _size(window).sum()).T,
+        *xy(nearest + np.outer([-1, 1], shape.direction) * _size(window).sum()),
         name,
         colour,
         width,
@@ -101,7 +102,7 @@ def geometry(portrait: Portrait, window: Window, symbols: Sequence[str]) -> list
             traces.append(straight(nullcline, window, f"{symbol} at rest", "@soft", 1.5, dash))
     if portrait.rest is not None:
         traces.append(
-            dots(*portrait.rest, "rest point", "@ink", 13, "diamond", hoverinfo="x+y+name")
+            dots(*xy(portrait.rest), "rest point", "@ink", 13, "diamond", hoverinfo="x+y+name")
         )
     return traces
 
@@ -159,7 +160,7 @@ def switching_paths(
 def cloud(path: Array, regimes: Array, names: Mapping[int, str]) -> list[Trace]:
     return [
         dots(
-            *path[1:][regimes[: len(path) - 1] == index].T,
+            *xy(path[1:][regimes[: len(path) - 1] == index]),
             name,
             regime_colour(index),
             2.5,
@@ -171,7 +172,7 @@ def cloud(path: Array, regimes: Array, names: Mapping[int, str]) -> list[Trace]:
 
 def bounded(path: Array) -> Trace:
     return line(
-        *path.T,
+        *xy(path),
         "Bounded solution",
         "@ink",
         1.5,
@@ -235,7 +236,14 @@ def trace_determinant(matrices: Mapping[str, tuple[int | None, Array]], continuo
             here(*point)
             if regime is None
             else [
-                dots(*point, name, regime_colour(regime), 12, SYMBOLS[regime % 4], hoverinfo="name")
+                dots(
+                    *xy(point),
+                    name,
+                    regime_colour(regime),
+                    12,
+                    SYMBOLS[regime % 4],
+                    hoverinfo="name",
+                )
             ]
         )
     return figure(

@@ -4,13 +4,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from layouts.figures.base import SYMBOLS, area, axis, caption, dots, figure, line, regime_colour
+from layouts.figures.base import SYMBOLS, area, axis, caption, dots, figure, line, regime_colour, xy
 from layouts.screen import Figure
 from solvers.verdict import Array
 
 
 def root_plane(groups: Mapping[str, tuple[int | None, Array]], continuous: bool = False) -> Figure:
-    """Each group has a regime (or None) and its roots. Far roots are drawn on the rim, as arrows."""
+    """Each group has a regime (or None) and its roots.
+
+    Far roots are drawn on the rim, as arrows.
+    """
     sizes = np.abs(np.concatenate([roots for _, roots in groups.values()]))
     finite = sizes[np.isfinite(sizes)].max(initial=0)
     reach = (
@@ -25,7 +28,7 @@ def root_plane(groups: Mapping[str, tuple[int | None, Array]], continuous: bool 
         outline = np.column_stack([np.cos(angles), np.sin(angles)])
     traces = [
         area([outline], "stable", "@negative-1"),
-        line(*outline.T, "edge of stability", "@negative-ink", 1, legend=False),
+        line(*xy(outline), "edge of stability", "@negative-ink", 1, legend=False),
     ]
     for name, (regime, roots) in groups.items():
         colour, symbol = (
@@ -72,20 +75,23 @@ def root_plane(groups: Mapping[str, tuple[int | None, Array]], continuous: bool 
         xaxis=axis(
             "real part",
             (
-                -1.1 * reach
-                if continuous or any((roots.real < -1).any() for _, roots in groups.values())
-                else -1.2,
+                (
+                    -1.1 * reach
+                    if continuous or any((roots.real < -1).any() for _, roots in groups.values())
+                    else -1.2
+                ),
                 1.1 * reach,
             ),
             zeroline=True,
             zerolinecolor="@rule",
+            constrain="domain",
         ),
         yaxis=axis(
             "imaginary",
             (-tall, tall),
             zeroline=True,
             zerolinecolor="@rule",
-            **({} if continuous else {"scaleanchor": "x"}),
+            **({} if continuous else {"scaleanchor": "x", "constrain": "domain"}),
         ),
         annotations=[
             caption(

@@ -44,6 +44,11 @@ def spells(regimes: Array, first: float = -0.5, **options: Any) -> list[dict[str
     return shapes
 
 
+def _suffix(panel: int) -> str:
+    """Plotly's axes are x, x2, x3 and so on."""
+    return str(panel + 1) if panel else ""
+
+
 def panels(
     titles: Sequence[str],
     series: Sequence[Series],
@@ -57,11 +62,12 @@ def panels(
     """Panels are stacked, or side by side with `across`. `regimes` shades the background."""
     count, traces, notes = len(titles), [], []
     layout: dict[str, Any] = {}
+    y_options = {"rangemode": "tozero", "tickformat": ".3~g", **y_options}
     first = {one.name: one for one in reversed(series)}
     columns = min(count, 3) if across else 1
     rows = -(-count // columns)
     for k, title in enumerate(titles):
-        row, column, suffix = k // columns, k % columns, str(k + 1) * (k > 0)
+        row, column, suffix = k // columns, k % columns, _suffix(k)
         left, right = (column + 0.3 * (columns > 1)) / columns, (column + 1) / columns
         low, high = 1 - (row + 1) / rows, 1 - (row + min(0.12 * rows, 0.3)) / rows
         bottom = k + columns >= count
@@ -70,7 +76,7 @@ def panels(
             domain=[left, right],
             anchor=f"y{suffix}",
             showticklabels=bottom,
-            ticks="outside" * bottom,
+            ticks=("outside" if bottom else ""),
             showline=bottom,
             nticks=3 if columns > 1 else 8,
         )
@@ -79,7 +85,7 @@ def panels(
             anchor=f"x{suffix}",
             zeroline=True,
             nticks=4,
-            **({"rangemode": "tozero", "tickformat": ".3~g"} | y_options),
+            **y_options,
         )
         words = title if len(title) <= 48 // columns else title[: 47 // columns] + "…"
         notes.append(
@@ -113,7 +119,15 @@ def panels(
                 )
             )
     if regimes is not None:
-        layout["shapes"] = spells(regimes)
+        layout["shapes"] = (
+            spells(regimes)
+            if columns == 1
+            else [
+                shape
+                for k in range(count)
+                for shape in spells(regimes, xref=f"x{_suffix(k)}", yref=f"y{_suffix(k)} domain")
+            ]
+        )
         traces += [_shading_key(name, index) for index, name in (regime_names or {}).items()]
     margin = {"l": 4 if columns > 1 else 40, "r": 8, "t": 6, "b": 32}
     return figure(

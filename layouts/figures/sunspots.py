@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from layouts.figures.base import Trace, Window, area, figure, here, joined, line, plane
+from layouts.figures.base import Trace, Window, area, figure, here, joined, line, plane, xy
 from layouts.screen import Figure
 from solvers.switching.curve import Curve
 from solvers.verdict import Array
@@ -24,7 +24,7 @@ def curve_picture(
     box = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
     traces: list[Trace | None] = [
         area([region[:, ::-1]], "Finite variance", "@negative-1", True),
-        line(*box.T, "Bounded", "@soft", 1.2, "dot"),
+        line(*xy(box), "Bounded", "@soft", 1.2, "dot"),
         line(*_branches(pinned.branches), "Pinned", "@ghost", 5) if pinned else None,
         line(*_branches(curve.branches), "Solutions", "@ink", 2),
         line(*_branches(curve.stable), "Stable solutions", "@negative", 7)

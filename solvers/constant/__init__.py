@@ -1,8 +1,8 @@
 """Models with constant coefficients."""
 
-from solvers.constant.saddle import blanchard_kahn, canonical_form, companion
 from solvers.constant.phase import phase_portrait
 from solvers.constant.plans import three_period_plans
+from solvers.constant.saddle import blanchard_kahn, canonical_form, companion
 from solvers.constant.scalar import scalar_solutions
 
 __all__ = [

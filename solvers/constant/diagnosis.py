@@ -16,7 +16,9 @@ DESCRIBED = 80  # roots get their variables up to this size, and whenever someth
 
 @dataclass(frozen=True)
 class Root:
-    """`variables` are those that take the largest part in this root's motion, whatever their units."""
+    """`variables` are those that take the largest part in this root's motion, whatever their
+    units.
+    """
 
     value: complex
     stable: bool
@@ -48,7 +50,7 @@ def _leading_names(
     weights: Array, names: Sequence[str], share: float, most: int
 ) -> tuple[str, ...]:
     totals: dict[str, float] = {}
-    for k in np.flatnonzero(weights > 1e-3 * share * weights.max()):
+    for k in np.flatnonzero(weights > 1e-3 * share * weights.max()).tolist():
         totals[names[k]] = totals.get(names[k], 0) + weights[k]
     ranked = sorted(totals, key=lambda name: -round(totals[name] / weights.max(), 9))
     return tuple(name for name in ranked[:most] if totals[name] >= share * totals[ranked[0]])
@@ -172,8 +174,8 @@ def diagnose(
             ", and the rank condition holds."
             if unstable == forward
             else (
-                ". The counts differ, but no shock excites a root that expectations cannot offset, and "
-                "no expectation is left free."
+                ". The counts differ, but no shock excites a root that expectations cannot offset,"
+                " and no expectation is left free."
             )
         )
     elif verdict == Verdict.indeterminate and unstable < forward:
@@ -192,7 +194,10 @@ def diagnose(
             if verdict == Verdict.indeterminate
             else "no jump can offset the"
         )
-        reason = f"{opening}, {counts}, {'but' if unstable == forward else 'and'} the rank condition fails: {ending} {blamed}."
+        reason = (
+            f"{opening}, {counts}, {'but' if unstable == forward else 'and'} the rank condition"
+            f" fails: {ending} {blamed}."
+        )
     if unit[: split.kept].any():
         edge = "real parts up to 1e-6" if continuous else "moduli up to 1 + 1e-6"
         flagged = _describe([root for root in roots if root.unit and root.stable])

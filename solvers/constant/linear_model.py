@@ -31,7 +31,7 @@ def solve_constant(
     g0 = np.block([[current, lead[:, leading]], [np.eye(size)[leading], np.zeros((count, count))]])
     g1 = np.hstack([np.pad(-lag, ((0, count), (0, 0))), pi])
     psi = np.pad(-np.hstack([shock, lag[:, lagged]]), ((0, count), (0, 0)))
-    variables = [*names.variables, *(names.variables[k] for k in leading)]
+    variables = [*names.variables, *(names.variables[k] for k in leading.tolist())]
     named = Names(variables, [*names.equations, *[""] * count], "forward-looking variable")
     solution = solve_canonical(g0, g1, np.zeros(len(g0)), psi, pi, named)
     # Each variable without a lag adds a zero root that belongs to this form, not to the model.

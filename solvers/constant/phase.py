@@ -52,7 +52,10 @@ class Portrait:
         return points @ self.matrix.T + self.offset - (0 if self.continuous else points)
 
     def trajectory(self, start: ArrayLike, steps: int = 40, interval: float = 0.05) -> Array:
-        """Exact points of the path, `interval` apart in continuous time. Ends early if it explodes."""
+        """Exact points of the path, `interval` apart in continuous time.
+
+        Ends early if it explodes.
+        """
         flow = np.vstack([np.column_stack([self.matrix, self.offset]), [0, 0, not self.continuous]])
         step = expm(flow * interval) if self.continuous else flow
         path = [np.append(checks.vector(start, "start", 2), 1)]
@@ -112,9 +115,11 @@ def phase_portrait(
                         )
                     )
     first, second = (
-        Line(-row * push / (row @ row), np.array([-row[1], row[0]]) / np.hypot(*row))
-        if np.hypot(*row) > FLAT
-        else None
+        (
+            Line(-row * push / (row @ row), np.array([-row[1], row[0]]) / np.hypot(*row))
+            if np.hypot(*row) > FLAT
+            else None
+        )
         for row, push in zip(motion, b, strict=True)
     )
     kind, name = _classify(roots, sides, len(manifolds))
@@ -133,7 +138,9 @@ def phase_portrait(
 
 
 def with_trace_determinant(matrix: Array, trace: float, determinant: float) -> Array:
-    """A matrix near `matrix` with this trace and determinant: shift the diagonal, then fix a corner."""
+    """A matrix near `matrix` with this trace and determinant: shift the diagonal, then fix a
+    corner.
+    """
     moved = matrix + (trace - np.trace(matrix)) / 2 * np.eye(2)
     if abs(moved[0, 1]) < 0.25:
         moved[0, 1] = 1.0

@@ -18,7 +18,9 @@ from solvers.errors import ModelError
 
 @dataclass(frozen=True)
 class Plan:
-    """Expected efforts (x₁, x₂), states (k₁, k₂, k₃) and the loss without shocks, seen from date 1."""
+    """Expected efforts (x₁, x₂), states (k₁, k₂, k₃) and the loss without shocks, seen from
+    date 1.
+    """
 
     efforts: tuple[float, float]
     states: tuple[float, float, float]

@@ -139,9 +139,11 @@ class Names:
                 )
         return cls(
             [f"y{k + 1}" for k in range(size)] if variables is None else list(map(str, variables)),
-            [f"equation {k + 1}" for k in range(size)]
-            if equations is None
-            else list(map(str, equations)),
+            (
+                [f"equation {k + 1}" for k in range(size)]
+                if equations is None
+                else list(map(str, equations))
+            ),
         )
 
 
@@ -178,7 +180,8 @@ def gensys(
     for limit in (overall, *(limit for _, limit in limits)):
         if limit < 0 or (limit == 0 and not continuous):
             raise ModelError(
-                f"The growth bound is {limit:g}; it must be {'at least' if continuous else 'above'} 0.",
+                f"The growth bound is {limit:g}; it must be"
+                f" {'at least' if continuous else 'above'} 0.",
                 "bound",
             )
     return solve_canonical(

@@ -1,9 +1,48 @@
-"""A basis in which a set of 2×2 matrices is as close to rotations as it can be."""
+"""Bases for a set of 2×2 matrices: one that makes them triangular, or close to rotations."""
 
 import numpy as np
 
 from solvers.kernels.jit import kernel
 from solvers.verdict import Array
+
+
+@kernel
+def find_triangular(matrices: Array, found: Array, diagonals: Array) -> None:
+    """Whether each cell's matrices share an eigenvector, and if so the moduli of their
+    diagonals.
+    """
+    for cell in range(len(matrices)):
+        half = upper = lower = 0.0  # from the matrix that is furthest from a multiple of I
+        for m in matrices[cell]:
+            if abs(m[0, 0] - m[1, 1]) / 2 + abs(m[0, 1]) + abs(m[1, 0]) > abs(half) + abs(
+                upper
+            ) + abs(lower):
+                half, upper, lower = (m[0, 0] - m[1, 1]) / 2, m[0, 1], m[1, 0]
+        gap = np.sqrt(complex(half * half + upper * lower))
+        for side in (gap, -gap):
+            x, y = (
+                (complex(upper), side - half)
+                if abs(side - half) >= abs(side + half)
+                else (side + half, complex(lower))
+            )
+            if x == 0 and y == 0:
+                y = 1 + 0j
+            found[cell] = True
+            for i in range(matrices.shape[1]):
+                a, b, c, d = (
+                    matrices[cell, i, 0, 0],
+                    matrices[cell, i, 0, 1],
+                    matrices[cell, i, 1, 0],
+                    matrices[cell, i, 1, 1],
+                )
+                first, second, third = (a - d) * x * y, b * y * y, -c * x * x
+                found[cell] &= abs(first + second + third) <= 1e-14 * (
+                    abs(first) + abs(second) + abs(third)
+                )
+                along = (a * x + b * y) / x if abs(x) > abs(y) else (c * x + d * y) / y
+                diagonals[0, cell, i], diagonals[1, cell, i] = abs(along), abs(a + d - along)
+            if found[cell]:
+                break
 
 
 @kernel

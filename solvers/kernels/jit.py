@@ -45,7 +45,8 @@ CACHE_FOLDER = _cache_folder()
 
 def inlined(function: Callable[..., Any]) -> Any:
     """A step of an inner loop, compiled into its callers and spared numba's reference counts."""
-    return numba.njit(error_model="numpy", forceinline=True, _nrt=False)(function)
+    options: dict[str, Any] = {"error_model": "numpy", "forceinline": True, "_nrt": False}
+    return numba.njit(**options)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -20,7 +20,10 @@ def draw_regimes(transition: Array, first: int, uniforms: Array, path: Array) ->
 
 @kernel
 def _orthogonalise(rows: Array, k: int) -> float:
-    """Remove from row k its part along the rows before it, twice for accuracy. Returns its length."""
+    """Remove from row k its part along the rows before it, twice for accuracy.
+
+    Returns its length.
+    """
     size = rows.shape[1]
     for _ in range(2):
         for earlier in range(k):

@@ -1,5 +1,7 @@
 """The Blanchard-Kahn count and rank condition for many constant-coefficient models."""
 
+from typing import Any
+
 import llvmlite.binding
 import numpy as np
 from numba import types
@@ -12,7 +14,7 @@ from solvers.verdict import UNIT_TOLERANCE, Array
 SHIFT = -0.6180339887  # any number that is unlikely to be a root
 
 
-def _lapack(name: str, arguments: int) -> types.ExternalFunction:
+def _lapack(name: str, arguments: int) -> Any:
     """SciPy's LAPACK routine, bound by name so that its callers can be cached."""
     address = get_cython_function_address("scipy.linalg.cython_lapack", name)
     llvmlite.binding.add_symbol(f"saddlepath_{name}", address)
@@ -25,7 +27,9 @@ _dlahqr, _dtrsen = _lapack("dlahqr", 14), _lapack("dtrsen", 18)
 
 @kernel
 def pencil(core: Array, lagged: int, leading: Array, ahead: Array, now: Array) -> None:
-    """ahead·w' = now·w for core = [current | lead | lag] and w = (lagged at t - 1, leading at t)."""
+    """ahead·w' = now·w for core = [current | lead | lag] and w = (lagged at t - 1, leading at
+    t).
+    """
     size = len(core)
     ahead[:], now[:] = 0.0, 0.0
     for i in range(size):
@@ -86,7 +90,8 @@ def count_roots(
         _shifted(vectors, schur, rows)
         if not solve_in_place(rows) > 1e-9:
             continue
-        # The eigenvalues of (now - SHIFT·ahead)⁻¹ahead are 1 / (root - SHIFT). LAPACK reads columns.
+        # The eigenvalues of (now - SHIFT·ahead)⁻¹ahead are 1 / (root - SHIFT). LAPACK reads
+        # columns.
         total = 0.0
         for i in range(width):
             for j in range(width):

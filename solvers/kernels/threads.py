@@ -8,7 +8,7 @@ from itertools import pairwise
 CORES = min(
     8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 )
-WORTH_A_THREAD = 1000  # microseconds of work
+WORTH_A_THREAD = 1500  # microseconds of work
 
 
 def in_parallel(work: Callable[[int, int], None], count: int, microseconds_each: float) -> None:

@@ -263,7 +263,10 @@ def _settle(
     future: Array,
     fresh: Array,
 ) -> tuple[Any, Any, bool]:
-    """Sweep one grid until it stops moving. Returns λ, the residual, and whether it ended in `fresh`."""
+    """Sweep one grid until it stops moving.
+
+    Returns λ, the residual, and whether it ended in `fresh`.
+    """
     level = work[0]
     for i in range(len(level)):
         total = spread(0.0)

@@ -62,7 +62,8 @@ class Compiled:
         size = len(self.linear.variables)
         if len(self.regimes) > 1 and size > limits.SWITCHING_VARIABLES:
             raise ModelError(
-                f"A switching model may have {limits.SWITCHING_VARIABLES} variables, and this has {size}."
+                f"A switching model may have {limits.SWITCHING_VARIABLES} variables, and this has"
+                f" {size}."
             )
         self.coefficients = Formulas(description, list(self.linear.nodes))
         self.nonlinear = self.coefficients.needs_steady_state
@@ -93,7 +94,10 @@ class Compiled:
         return balance(sizes, system.shock[0])
 
     def steady_states(self, settings: Settings, regimes: Array) -> Array | None:
-        """One row for each cell and regime; NaN unless the cell's regimes share one. None if linear."""
+        """One row for each cell and regime; NaN unless the cell's regimes share one.
+
+        None if linear.
+        """
         if not self.nonlinear:
             return None
         steady = self.steady.solve(settings.in_regimes(regimes)).reshape(
@@ -106,11 +110,12 @@ class Compiled:
         settings, linear = Settings(pins), self.linear
         steady = self.steady_states(settings, self.regimes)
         if steady is not None and not np.isfinite(steady).all():
-            for regime in self.regimes:
+            for regime in range(len(self.regimes)):
                 if not np.isfinite(self.steady.solve(Settings(pins, 1, regime))).all():
                     raise self.steady.failure(Settings(pins, 1, regime))
             raise ModelError(
-                "The steady state differs between regimes, so there is no one point to linearise at.",
+                "The steady state differs between regimes, so there is no one point to"
+                " linearise at.",
                 "steady state",
             )
         values = self.coefficients(settings.in_regimes(self.regimes), steady)
@@ -145,11 +150,13 @@ class Compiled:
         culprits = [name for name in culprits if name in pins] or culprits
         if not culprits:
             return ModelError(
-                f"A coefficient of {equation} is not a finite number. Look for a division by zero, or a log or power of a negative number."
+                f"A coefficient of {equation} is not a finite number. Look for a division by zero,"
+                " or a log or power of a negative number."
             )
         blamed = listing((f"{name} = {values[name]:g}" for name in culprits), 3)
         return ModelError(
-            f"With {blamed}, a coefficient of {equation} is not a finite number. Choose another value.",
+            f"With {blamed}, a coefficient of {equation} is not a finite number. Choose another"
+            " value.",
             culprits[0],
         )
 

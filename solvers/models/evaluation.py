@@ -182,9 +182,15 @@ class SteadyState:
             if not np.isfinite(value)
         ]
         if undefined:
-            message = f"There is no steady state at these parameters: {listing(undefined)} cannot be computed."
+            message = (
+                f"There is no steady state at these parameters: {listing(undefined)} cannot be"
+                " computed."
+            )
         elif self.model.steady_is_guess:
-            message = f"No steady state was found. At the starting values {offenders}. Give closer ones in initval, or a steady_state_model block."
+            message = (
+                f"No steady state was found. At the starting values {offenders}. Give closer ones"
+                " in initval, or a steady_state_model block."
+            )
         else:
             message = f"steady_state_model does not solve the equations: {offenders}."
         return ModelError(f"{message} {self.model.steady_advice}".strip(), "steady state")

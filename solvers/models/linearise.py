@@ -71,7 +71,8 @@ def linearise(model: Description) -> Linearisation:
                 row = columns[name, step] = len(columns)
                 if row >= limits.VARIABLES:
                     raise ModelError(
-                        f"With its long leads and lags the model needs over {limits.VARIABLES:,} variables, which is the limit."
+                        f"With its long leads and lags the model needs over {limits.VARIABLES:,}"
+                        " variables, which is the limit."
                     )
                 source = (
                     (LEAD if side > 0 else LAG, columns[name, step - side])

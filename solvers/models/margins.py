@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from solvers import checks
 from solvers.constant.linear_model import solve_constant
 from solvers.kernels.roots import count_roots
 from solvers.kernels.threads import in_parallel
@@ -54,9 +55,10 @@ class Points:
             ((name, (values, index)),) = moving.items()
             low, high = index.min(), index.max() + 1
             used = np.bincount(index - low, minlength=high - low) > 0
-            return Settings({**self.pins, name: values[low:high][used]}, int(used.sum())), (
-                used.cumsum() - 1
-            )[index - low]
+            return (
+                Settings({**self.pins, name: values[low:high][used]}, int(used.sum())),
+                (used.cumsum() - 1)[index - low],
+            )
         if not moving:
             return Settings(self.pins), np.zeros(len(self), np.int64)
         settings = {name: values[index] for name, (values, index) in moving.items()}
@@ -134,7 +136,8 @@ def margins_at(model: Compiled, points: Points, question: Question) -> Margins:
     if model.nonlinear:
         settings, steady_of = points.distinct(model.core.pins | model.exogenous.pins)
         steady = model.steady_states(settings, regimes)
-        rested = np.isfinite(steady).all(axis=1)[:: len(regimes)][steady_of]
+        assert steady is not None
+        rested = checks.finite_items(steady)[:: len(regimes)][steady_of]
 
     def cells_of(part: Part) -> Cells:
         pins = model.core.pins | model.exogenous.pins if model.nonlinear else part.pins
@@ -142,9 +145,9 @@ def margins_at(model: Compiled, points: Points, question: Question) -> Margins:
         return Cells(part.cores(settings, regimes, steady), chains, matrix_of, chain_of)
 
     core, exogenous = cells_of(model.core), cells_of(model.exogenous)
-    defined = rested & np.isfinite(chains).all(axis=(1, 2))[chain_of]
+    defined = rested & checks.finite_items(chains)[chain_of]
     for cells in (core, exogenous):
-        defined &= np.isfinite(cells.matrices).all(axis=(1, 2, 3))[cells.matrix_of]
+        defined &= checks.finite_items(cells.matrices)[cells.matrix_of]
     uniqueness, existence, error = np.full((3, len(points)), [[np.nan], [np.nan], [0]])
     chosen = np.flatnonzero(defined)
     if chosen.size:
@@ -159,8 +162,10 @@ def margins_at(model: Compiled, points: Points, question: Question) -> Margins:
 
 
 def _along_pattern(matrices: Array, order: Array) -> Array:
-    """Growth of the product; an infinite matrix, which stands for a zero root, makes it infinite."""
-    finite = np.isfinite(matrices).all(axis=(1, 2, 3))
+    """Growth of the product; an infinite matrix, which stands for a zero root, makes it
+    infinite.
+    """
+    finite = checks.finite_items(matrices)
     return np.where(
         finite, pattern_growth(np.where(finite[:, None, None, None], matrices, 0), order), np.inf
     )
@@ -175,7 +180,7 @@ def _forward(cells: Cells, order: Array | None, question: Question) -> tuple[Arr
         ahead = solve_stack(lead, current).swapaxes(2, 3)
         if order is not None:
             return _along_pattern(ahead, order)[cells.matrix_of], 0.0
-        finite = np.isfinite(ahead).all(axis=(1, 2, 3))
+        finite = checks.finite_items(ahead)
         ahead[~finite] = np.eye(size)
         growth, error = moment_growth(
             Cells(ahead, cells.chains, cells.matrix_of, cells.chain_of), 0, question.effort

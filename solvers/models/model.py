@@ -112,11 +112,19 @@ class Model:
         return name
 
     def refusal(self, criterion: str) -> str | None:
-        """Why this criterion does not apply to the model under a Markov chain, or None if it does."""
+        """Why this criterion does not apply to the model under a Markov chain, or None if it
+        does.
+        """
         if self.lagged and criterion != "mean_square":
-            return f"It needs a purely forward-looking model, and here the past of {listing(dict.fromkeys(self.lagged), 4)} matters."
+            return (
+                "It needs a purely forward-looking model, and here the past of"
+                f" {listing(dict.fromkeys(self.lagged), 4)} matters."
+            )
         if criterion == "moment" and len(self.core) > 2:
-            return f"It needs at most two forward-looking variables, and this model has {len(self.core)}."
+            return (
+                "It needs at most two forward-looking variables, and this model has"
+                f" {len(self.core)}."
+            )
         return None
 
     def question(
@@ -154,7 +162,8 @@ class Model:
         pattern: Pattern = None,
         q: float | None = None,
     ) -> Solution:
-        """Solve under the chain by `criterion` (default mean_square), or along a repeating `pattern`.
+        """Solve under the chain by `criterion` (default mean_square), or along a repeating
+        `pattern`.
 
         A pattern of one regime, such as "1", freezes that regime.
         """
@@ -169,7 +178,8 @@ class Model:
         values = np.atleast_1d(checks.finite_array(axis[1], name))
         if values.ndim != 1 or not values.size:
             raise ModelError(
-                f"The values of {name} have shape {values.shape}; give a flat list with at least one.",
+                f"The values of {name} have shape {values.shape}; give a flat list with at least"
+                " one.",
                 name,
             )
         return name, values
@@ -186,7 +196,9 @@ class Model:
         largest: bool = False,
         progress: Callable[[int], object] | None = None,
     ) -> Grid:
-        """Margins and verdicts over two parameters. `progress` is told how many more cells are done.
+        """Margins and verdicts over two parameters.
+
+        `progress` is told how many more cells are done.
 
         With `largest`, `margin` holds the largest Lyapunov exponent instead.
         """
@@ -221,7 +233,7 @@ class Model:
     def matrices(self, parameters: Parameters = None) -> Array:
         """A_s for each regime, where the core obeys E_t x_{t+1} = A_s x_t.
 
-        With lags, A_s moves (the lagged variables' last values, then the forward-looking variables).
+        With lags, A_s moves the lagged variables' last values, then the forward-looking ones.
         """
         compiled, pins = self.compiled, self.pins(parameters)
         compiled.system(pins)
@@ -270,7 +282,8 @@ def load_model(source: str | os.PathLike[str]) -> Model:
         return gallery_model(source)
     if not isinstance(source, str | os.PathLike) or not os.path.isfile(source):
         raise ModelError(
-            f"{shorten(str(source), 200)} is neither a gallery model nor a file. {suggestion(source, GALLERY)}",
+            f"{shorten(str(source), 200)} is neither a gallery model nor a file."
+            f" {suggestion(source, GALLERY)}",
             "model",
         )
     path = Path(source)

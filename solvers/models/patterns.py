@@ -33,7 +33,8 @@ def parse_pattern(pattern: str | Sequence[int | str], regimes: Sequence[Label]) 
     for mark in marks:
         if mark.upper() not in known:
             raise ModelError(
-                f"The pattern has {shorten(mark)}, which is not a regime. Use {listing(known, 18, 'or')}.",
+                f"The pattern has {shorten(mark)}, which is not a regime. Use"
+                f" {listing(known, 18, 'or')}.",
                 "pattern",
             )
     return tuple(known[mark.upper()] for mark in marks)

@@ -42,7 +42,8 @@ def minimal_state(
         impact = np.full(1, np.nan)
     if not np.abs(impact).max(initial=0) < 1e12:
         raise ModelError(
-            "There is no minimal-state solution here: a shock is exactly as persistent as one of the model's own roots."
+            "There is no minimal-state solution here: a shock is exactly as persistent as one of"
+            " the model's own roots."
         )
     return omega, impact
 
@@ -50,7 +51,9 @@ def minimal_state(
 def _add_shock_processes(
     system: System, chain: Array, omega: Array, rows: Array, y: Array, states: Array
 ) -> None:
-    """Fill in N_i, the effect of last period's processes on y, from M_i N_i + lead_i E N Z_i = rest."""
+    """Fill in N_i, the effect of last period's processes on y, from M_i N_i + lead_i E N Z_i =
+    rest.
+    """
     if not states.size:
         return
     today = (system.current + system.lead @ np.tensordot(chain, omega, 1))[:, rows]
@@ -70,7 +73,9 @@ def _add_shock_processes(
 
 
 def announced_path(spell: System, final: Array, shocks: Array, periods: int) -> Array:
-    """Deviations when the regimes of `spell` and e_t = shocks[t] are known, and Ω = final afterwards."""
+    """Deviations when the regimes of `spell` and e_t = shocks[t] are known, and Ω = final
+    afterwards.
+    """
     omegas, shifts = [final], [np.zeros(len(final))]
     for t in reversed(range(len(shocks))):
         today = spell.current[t] + spell.lead[t] @ omegas[0]

@@ -22,13 +22,16 @@ from solvers.switching.lagged import explain_radii, solve_cells
 from solvers.switching.moments import follow, regime_moments
 from solvers.verdict import UNIT_TOLERANCE, VERDICTS, Array, Verdict
 
+LARGEST_RECOUNT = 100  # states; up to here a point's margin comes from the same kernel as a map's
 Paths = dict[str, Array]
 
 
 class Solution:
-    """`verdict`, its `reason`, and its `margin` within ±`error`; the rest is computed when asked for.
+    """`verdict`, its `reason`, and its `margin` within ±`error`; the rest is computed when
+    asked for.
 
-    `criterion` is "roots" for constant coefficients and "floquet" for a pattern. Regimes count from 1.
+    `criterion` is "roots" for constant coefficients and "floquet" for a pattern. Regimes count
+    from 1.
     """
 
     def __init__(self, model: Compiled, pins: Mapping[str, float], question: Question) -> None:
@@ -40,34 +43,61 @@ class Solution:
             order = order[:1]
         self._states = np.array(model.regimes if order is None else order)
         self.transition = model.transition(pins) if order is None else cycle(len(order))
-        margins = margins_at(model, Points(pins), question)
-        self.margin, self.error = float(margins.margin[0]), float(margins.error[0])
-        self.verdict: Verdict = VERDICTS[margins.codes[0]]
         self.criterion = (
             question.criterion if order is None else "roots" if question.constant else "floquet"
         )
-        self.radii = (
-            float(np.exp(-2 * margins.existence[0].clip(-300))),
-            float(np.exp(-2 * margins.uniqueness[0].clip(-300))),
+        self.verdict, self.reason, self.margin, self.error = (
+            self._by_roots() if question.constant else self._by_criterion()
         )
-        first = (
-            self.frozen(self._states[0] + 1) if question.constant or margins.undefined[0] else None
-        )
-        if first and (question.constant or first.verdict == Verdict.undecided):
-            self.verdict, self.reason = first.verdict, first.reason
-        elif margins.undefined[0]:
-            self.reason = "In one regime the equations do not determine the static variables."
-        elif model.core.block.lagged:
-            self.radii = tuple(float(np.exp(2 * growth[0])) for growth in self._core_solution[1:])  # type: ignore[assignment]
-            self.reason = explain_radii(self.verdict, *self.radii)
-        else:
-            self.reason = judge(self.margin, self.error, self.criterion, self.transition).reason
-        if (
-            not question.constant
-            and self.verdict == Verdict.no_stable_solution
-            and not (model.core.block.lagged and self.radii[0] > 1 + UNIT_TOLERANCE)
+
+    def _by_roots(self) -> tuple[Verdict, str, float, float]:
+        sims, block = self.frozen(self._states[0] + 1), self._model.core.block
+        if sims.verdict == Verdict.undecided:
+            margin = np.nan
+        elif (
+            sims.verdict == Verdict.no_stable_solution
+            or block.lagged + len(block.leading) <= LARGEST_RECOUNT
         ):
-            self.reason = f"An exogenous process explodes, at the rate {-self.margin:.4g} a period."
+            margin = margins_at(self._model, Points(self._pins), self._question).margin[0]
+        else:
+            margin = self._margin_from(sims)
+        return sims.verdict, sims.reason, float(margin), 0.0
+
+    def _margin_from(self, sims: SimsSolution) -> float:
+        """The smallest of the roots that the forward-looking variables need to be unstable."""
+        moduli = np.abs(sims.eigenvalues)[-sims.diagnosis.forward :]
+        return float(np.log(moduli.min().clip(1e-300))) if sims.diagnosis.forward else np.inf
+
+    def _by_criterion(self) -> tuple[Verdict, str, float, float]:
+        margins = margins_at(self._model, Points(self._pins), self._question)
+        verdict, margin, error = (
+            VERDICTS[margins.codes[0]],
+            float(margins.margin[0]),
+            float(margins.error[0]),
+        )
+        if margins.undefined[0]:
+            singular = (
+                self.frozen(state + 1)
+                for state in self._states
+                if self.frozen(state + 1).verdict == Verdict.undecided
+            )
+            reason = next(
+                (sims.reason for sims in singular),
+                "In one regime the equations do not determine the static variables.",
+            )
+        elif verdict == Verdict.no_stable_solution and not self.radii[0] > 1 + UNIT_TOLERANCE:
+            reason = f"An exogenous process explodes, at the rate {-margin:.4g} a period."
+        elif self._model.core.block.lagged:
+            reason = explain_radii(verdict, *self.radii)
+        else:
+            reason = judge(margin, error, self.criterion, self.transition).reason
+        return verdict, reason, margin, error
+
+    @property
+    def radii(self) -> tuple[float, float]:
+        """The core's solution radius and sunspot radius, as in `solve_switching`."""
+        _, solution, sunspot = self._core_solution
+        return float(np.exp(2 * solution[0])), float(np.exp(2 * sunspot[0]))
 
     def frozen(self, regime: int = 1) -> SimsSolution:
         """Sims's solution if this regime lasted for ever. Its first entries are the variables."""
@@ -90,7 +120,7 @@ class Solution:
         """The roots by rising modulus. Under switching there is a row for each regime, frozen."""
         if self._question.constant:
             return self.frozen(self._states[0] + 1).eigenvalues
-        rows = [self.frozen(regime + 1).eigenvalues for regime in self._model.regimes]
+        rows = [self.frozen(regime + 1).eigenvalues for regime in range(len(self._model.regimes))]
         width = max(map(len, rows))
         return np.array([row if len(row) else np.full(width, np.nan) for row in rows])
 
@@ -221,7 +251,9 @@ class Solution:
         return self._states[states[: len(path)]] + 1, self._named(path)
 
     def moments(self) -> tuple[Array, Array] | None:
-        """E[x_t x_tᵀ | s] and E[x_{t+1} x_tᵀ | s] for each regime or phase, or None if there are none."""
+        """E[x_t x_tᵀ | s] and E[x_{t+1} x_tᵀ | s] for each regime or phase, or None if there
+        are none.
+        """
         dynamics, impact = self._law
         steps = np.broadcast_to(dynamics, (len(dynamics), *dynamics.shape))
         return regime_moments(
@@ -231,7 +263,8 @@ class Solution:
     def announced_spell(
         self, shock: str, length: int, periods: int = 20, regime: int = 2, after: int = 1
     ) -> Paths:
-        """Deviations when `regime` and a shock of one hold for `length` periods, then `after` for ever.
+        """Deviations when `regime` and a shock of one hold for `length` periods, then `after`
+        for ever.
 
         All of it is announced in period 0. With a peg as `regime` this is forward guidance.
         """

@@ -37,10 +37,12 @@ def timing_hints(model: Compiled) -> list[str]:
         left = [key for key in description.graph.keys_below(equation.left) if key[0] == "variable"]
         if alone and (has_shock or left == [("variable", name, 1)]):
             hints.append(
-                f"In {equation.name}, {name} looks like a shock process dated a period ahead. Write {name} = … {name}(-1) … instead, or it counts as free to jump."
+                f"In {equation.name}, {name} looks like a shock process dated a period ahead. Write"
+                f" {name} = … {name}(-1) … instead, or it counts as free to jump."
             )
         elif _STOCK.search(name) or _STOCK.search(description.labels[name].words):
             hints.append(
-                f"In {equation.name}, {name}(+1) looks like a stock that is decided today. Date it {name} and the old stock {name}(-1), or add 'predetermined_variables {name};'."
+                f"In {equation.name}, {name}(+1) looks like a stock that is decided today. Date it"
+                f" {name} and the old stock {name}(-1), or add 'predetermined_variables {name};'."
             )
     return hints

@@ -17,7 +17,9 @@ FAR = 50.0  # stands in for an infinite margin, so that it can be interpolated
 
 @dataclass(frozen=True)
 class Lattice:
-    """Start with every `coarsest`-th point, take all down to `dense`, then only those near a frontier."""
+    """Start with every `coarsest`-th point, take all down to `dense`, then only those near a
+    frontier.
+    """
 
     columns: int
     rows: int
@@ -56,8 +58,8 @@ def _doubled(fields: Array) -> Array:
     return np.ascontiguousarray(fields)
 
 
-def _near_a_frontier(fields: Array, bands: bool) -> Array:
-    """Points of the doubled lattice in cells that a frontier crosses, or might."""
+def _near_a_frontier(fields: Array, bands: bool, wary: bool) -> Array:
+    """Points of the doubled lattice in cells that a frontier crosses, or (if `wary`) might."""
 
     def corners(values: Array) -> Array:
         return np.stack([values[:-1, :-1], values[1:, :-1], values[:-1, 1:], values[1:, 1:]])
@@ -66,9 +68,9 @@ def _near_a_frontier(fields: Array, bands: bool) -> Array:
         classify(fields[0], fields[2].clip(0) * bands, fields[1]) + 4 * (fields[2] < -0.5)
     )
     margins = corners(fields[0] - UNIT_TOLERANCE)
-    busy = (codes != codes[0]).any(axis=0) | (
-        np.abs(margins).min(axis=0) < np.ptp(margins, axis=0) / 2
-    )
+    busy = (codes != codes[0]).any(axis=0)
+    if wary:
+        busy |= np.abs(margins).min(axis=0) < np.ptp(margins, axis=0) / 2
     rows, columns = busy.shape
     wanted = np.zeros((2 * rows + 1, 2 * columns + 1), bool)
     for down, across in np.ndindex(3, 3):
@@ -113,7 +115,7 @@ def trace(
             if len(have) < len(rows):
                 progress = (2**level * (1 + len(have) / len(rows)) - 1) / (2**levels - 1)
         if stride > 1:
-            wanted = _near_a_frontier(fields, bands) | (stride > lattice.dense)
+            wanted = _near_a_frontier(fields, bands, stride > 2) | (stride > lattice.dense)
             coarser, known = known, np.zeros(wanted.shape, bool)
             known[::2, ::2] = coarser
             fields, stride = _doubled(fields), stride // 2

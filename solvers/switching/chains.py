@@ -32,6 +32,12 @@ def communicating_classes(transition: Array) -> list[tuple[Array, bool]]:
     ]
 
 
+def diagonal_blocks(matrices: Array) -> list[Array]:
+    """The variables in each diagonal block of the triangular form that all the matrices share."""
+    links = np.abs(matrices).reshape(-1, *matrices.shape[-2:]).sum(axis=0)
+    return [members for members, _ in communicating_classes(links)]
+
+
 def closed_classes(transition: Array) -> list[Array]:
     return [members for members, closed in communicating_classes(transition) if closed]
 

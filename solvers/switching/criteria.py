@@ -61,10 +61,13 @@ def solve_stack(left: Array, right: Array) -> Array:
 
 
 def forward_margin(cells: Cells, criterion: str, q: float | None, effort: Effort) -> Estimate:
-    """The margin and its error in each cell, whose matrices are the F_i. An infinite F is a zero root."""
+    """The margin and its error in each cell, whose matrices are the F_i.
+
+    An infinite F is a zero root.
+    """
     margin, error = np.full(len(cells), -np.inf), np.zeros(len(cells))
     power = {"lyapunov": 0.0, "bounded": 1.0, "mean_square": 2.0}.get(criterion, q)
-    singular = ~np.isfinite(cells.matrices).all(axis=(2, 3))
+    singular = ~checks.finite_items(cells.matrices, 2)
     chosen = np.arange(len(cells))
     if singular.any():
         fatal = singular[cells.matrix_of]
@@ -73,7 +76,8 @@ def forward_margin(cells: Cells, criterion: str, q: float | None, effort: Effort
                 fatal.any(axis=1) & (cells.chains == 0).any(axis=(1, 2))[cells.chain_of]
             ):
                 fatal[cell] &= np.isin(
-                    np.arange(fatal.shape[1]), np.concatenate(closed_classes(cells.at(cell)[1]))
+                    np.arange(fatal.shape[1]),
+                    np.concatenate(closed_classes(cells.at(int(cell))[1])),
                 )
         chosen = np.flatnonzero(~fatal.any(axis=1))
         if not chosen.size:

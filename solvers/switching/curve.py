@@ -51,7 +51,7 @@ def _inverse_roots(matrices: Array, transition: Array, others: Array) -> Array:
     pencil = block_diag(*matrices) - np.repeat(c, size, axis=1)[:, :, None] * mixing
     first = np.broadcast_to(np.eye(regimes * size)[:, :size], (*pencil.shape[:2], size))
     solved = solve_stack(pencil, first)
-    usable = np.isfinite(solved).all(axis=(1, 2))
+    usable = checks.finite_items(solved)
     values = np.linalg.eigvals(mixing[:size] @ np.where(usable[:, None, None], solved, 0))
     real = usable[:, None] & (np.abs(values.imag) <= 1e-9 * np.abs(values))
     return np.sort(np.where(real, values.real, np.nan), axis=1)
@@ -76,7 +76,8 @@ def sunspot_curve(
     chain = checks.transition_matrix(transition, len(stack))
     if len(stack) < 2:
         raise ModelError("The curve needs at least two regimes.", "matrices")
-    second = np.linspace(*checks.vector(span, "span", 2), checks.whole(points, "points", 2))
+    low, high = checks.vector(span, "span", 2)
+    second = np.linspace(low, high, checks.whole(points, "points", 2))
 
     def roots_at(values: Array) -> Array:
         return _inverse_roots(stack, chain, np.repeat(values[:, None], len(stack) - 1, axis=1))

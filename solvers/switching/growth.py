@@ -9,13 +9,13 @@ from functools import reduce
 
 import numpy as np
 
-from solvers.kernels.frame import balance_frames
+from solvers.kernels.frame import balance_frames, find_triangular
 from solvers.kernels.lanes import WIDTH
 from solvers.kernels.threads import in_parallel
 from solvers.kernels.transfer import transfer_growth
 from solvers.switching.bounds import first_moment_bounds
 from solvers.switching.cells import Cells
-from solvers.switching.chains import communicating_classes, stationary
+from solvers.switching.chains import communicating_classes, diagonal_blocks, stationary
 from solvers.switching.radii import first_moment_radius, pattern_growth, second_moment_radius
 from solvers.switching.sampling import sampled_exponents
 from solvers.verdict import Array
@@ -34,7 +34,7 @@ class Effort:
     words: int  # words for the bounds on `bounded`, likewise
 
 
-DRAFT = Effort(4e-3, 256, 0, 2_100, 16)
+DRAFT = Effort(8e-3, 64, 0, 2_100, 16)
 SCREEN = Effort(1e-3, 2048, 0, 10_500, 64)
 MAP = Effort(1e-3, 2048, 10**9, 42_000, 128)
 CAPTION = Effort(2e-4, 4096, 0, 105_000, 512)
@@ -74,7 +74,7 @@ def _irreducible(cells: Cells, support: Array, q: float, effort: Effort) -> Esti
         return _scalar(cells, np.abs(cells.matrices[..., 0, 0]), q), exact
     if size == 2:
         return _planar(cells, q, effort)
-    blocks = [members for members, _ in communicating_classes(cells.matrices.any(axis=(0, 1)))]
+    blocks = diagonal_blocks(cells.matrices)
     if len(blocks) > 1:  # a triangular system grows as its fastest block
         parts = (replace(cells, matrices=cells.matrices[..., b, :][..., b]) for b in blocks)
         return reduce(_faster, (_irreducible(part, support, q, effort) for part in parts))
@@ -106,31 +106,14 @@ def _scalar(cells: Cells, moduli: Array, q: float) -> Array:
         return np.log(first_moment_radius(powers)) / q
 
 
-def _shared_root(matrices: Array) -> tuple[Array, Array]:
-    """Whether each stack of 2×2 matrices has a common eigenvector, and the roots along it."""
-    a, b, c, d = matrices.reshape(len(matrices), -1, 4).transpose(2, 0, 1)
-    guide = np.argmax(np.abs(a - d) + np.abs(b) + np.abs(c), axis=1)[:, None]
-    half, upper, lower = (np.take_along_axis(v, guide, 1) for v in ((a - d) / 2, b, c))
-    found, roots = np.zeros(len(matrices), bool), np.zeros(a.shape, complex)
-    gap = np.sqrt(half**2 + upper * lower + 0j)
-    for side in (gap, -gap):
-        use_row = np.abs(side - half) >= np.abs(side + half)
-        x, y = np.where(use_row, upper, side + half), np.where(use_row, side - half, lower)
-        x = np.where((x == 0) & (y == 0), upper != 0, x)
-        y = np.where((x == 0) & (y == 0), 1, y)
-        terms = (a - d) * x * y, b * y * y, -c * x * x
-        fits = (np.abs(sum(terms)) <= 1e-14 * sum(map(np.abs, terms))).all(axis=1)
-        along = ((a * x + b * y) * x.conj() + (c * x + d * y) * y.conj()) / (
-            abs(x) ** 2 + abs(y) ** 2
-        )
-        found, roots = found | fits, np.where(fits[:, None], along, roots)
-    return found, np.stack([np.abs(roots), np.abs(a + d - roots)])
-
-
 def _planar(cells: Cells, q: float, effort: Effort) -> Estimate:
     growth, error = np.empty(len(cells)), np.zeros(len(cells))
     # Triangular systems have a closed form, and a grid of directions converges slowest on them.
-    triangular, diagonals = _shared_root(cells.matrices)
+    triangular, diagonals = (
+        np.empty(len(cells.matrices), bool),
+        np.zeros((2, *cells.matrices.shape[:2])),
+    )
+    find_triangular(np.ascontiguousarray(cells.matrices), triangular, diagonals)
     easy = triangular[cells.matrix_of]
     if easy.any():
         part = replace(cells, matrix_of=cells.matrix_of[easy], chain_of=cells.chain_of[easy])
@@ -138,7 +121,7 @@ def _planar(cells: Cells, q: float, effort: Effort) -> Estimate:
     todo = np.flatnonzero(~easy)
     growth[todo], error[todo] = _transfer(cells.take(todo), q, effort.tolerance, effort.directions)
     hard = todo[~(error[todo] < 2 * RESCUE_ABOVE)][: effort.rescues]
-    if effort.directions < POINT.directions:
+    if hard.size and effort.directions < POINT.directions:
         growth[hard], error[hard] = _transfer(cells.take(hard), q, RESCUE_ABOVE, POINT.directions)
     hard = hard[~(error[hard] < 2 * RESCUE_ABOVE)]
     if q == 0 and hard.size:

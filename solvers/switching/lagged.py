@@ -1,7 +1,8 @@
 """x_t = A_s E_t x_{t+1} + B_s x_{t-1} + C_s e_t under switching, classified as in Cho (2021).
 
-A solution x_t = Ω_s x_{t-1} + … has Ω_i = (I - A_i Σ_j p_ij Ω_j)⁻¹ B_i, and F_i is that inverse times
-A_i. With r_Ω and r_F their second-moment radii, r_Ω·r_F < 1 marks the most stable solution of all.
+A solution x_t = Ω_s x_{t-1} + … has Ω_i = (I - A_i Σ_j p_ij Ω_j)⁻¹ B_i, and F_i is that inverse
+times A_i. With r_Ω and r_F their second-moment radii, r_Ω·r_F < 1 marks the most stable
+solution of all.
 """
 
 from dataclasses import dataclass
@@ -19,12 +20,15 @@ from solvers.switching.radii import pattern_growth, second_moment_radius
 from solvers.verdict import UNIT_TOLERANCE, VERDICTS, Array, Verdict, classify
 
 # (size of the starting guess, plain iterations before Newton's method)
-STARTS = ((0.0, 200), (0.3, 400), (-0.3, 400), (1.0, 0), (-1.0, 0), (3.0, 0), (0.1, 3000))
+STARTS = ((0.0, 200), (0.3, 400), (-0.3, 400), (1.0, 0), (-1.0, 0), (3.0, 0), (0.1, 1000))
 
 
 @dataclass(frozen=True)
 class SwitchingSolution:
-    """x_t = dynamics[s] x_{t-1} + impact[s] e_t. Both are None unless a stable solution was found."""
+    """x_t = dynamics[s] x_{t-1} + impact[s] e_t.
+
+    Both are None unless a stable solution was found.
+    """
 
     verdict: Verdict
     reason: str
@@ -36,14 +40,18 @@ class SwitchingSolution:
 
 @dataclass(frozen=True)
 class Solved:
-    """In each cell: Ω's columns for the lagged variables, and ½ log of r_Ω and r_F (NaN if none)."""
+    """In each cell: Ω's columns for the lagged variables, and ½ log of r_Ω and r_F (NaN if
+    none).
+    """
 
     omega: Array
     solution_growth: Array
     sunspot_growth: Array
 
     def margins(self) -> tuple[Array, Array]:
-        """The margins for uniqueness and existence; NaN where a stabler solution might be missed."""
+        """The margins for uniqueness and existence; NaN where a stabler solution might be
+        missed.
+        """
         stable = self.solution_growth <= UNIT_TOLERANCE
         known = stable | _least(self.solution_growth, self.sunspot_growth)
         return np.where(known, -self.sunspot_growth, np.nan), np.where(
@@ -80,7 +88,7 @@ def solve_cells(systems: Array, chains: Array, periodic: bool = False) -> Solved
         np.full(count, np.nan),
     )
     generator = np.random.default_rng(0)
-    todo = np.flatnonzero(np.isfinite(systems).all(axis=(1, 2, 3)))
+    todo = np.flatnonzero(checks.finite_items(systems))
     for scale, iterations in STARTS[: 1 if lagged == 0 else None]:
         guess = scale * generator.uniform(0.2, 1, (regimes, size, lagged))
         omega, forward, found = _attempt(systems[todo], chains[todo], guess, iterations)
@@ -107,6 +115,9 @@ def _attempt(
 ) -> tuple[Array, Array, Array]:
     count, regimes, size = systems.shape[:3]
     systems, chains = np.ascontiguousarray(systems), np.ascontiguousarray(chains)
+    iterations = min(
+        iterations, 30 + 10**8 // (regimes * size**3)
+    )  # bounds the work on large models
     omega = np.repeat(guess[None], count, axis=0)
     forward, found = np.empty((count, regimes, size, size)), np.empty(count, bool)
 
@@ -147,7 +158,9 @@ def explain_radii(verdict: Verdict, solution_radius: float, sunspot_radius: floa
         Verdict.determinate: f"One solution is stable and every sunspot explodes {radii}.",
         Verdict.indeterminate: f"A solution is stable, and so are sunspots added to it {radii}.",
         Verdict.no_stable_solution: f"Even the most stable solution explodes {radii}.",
-        Verdict.undecided: f"The best solution found explodes, but a stabler one cannot be ruled out {radii}.",
+        Verdict.undecided: (
+            f"The best solution found explodes, but a stabler one cannot be ruled out {radii}."
+        ),
     }[verdict]
 
 
@@ -168,7 +181,8 @@ def solve_switching(
     loadings = identity if shocks is None else checks.finite_array(shocks, "shocks")
     if loadings.ndim != 3 or loadings.shape[:2] != leads.shape[:2]:
         raise ModelError(
-            f"shocks has shape {loadings.shape}; give one matrix of {leads.shape[1]} rows for each regime.",
+            f"shocks has shape {loadings.shape}; give one matrix of {leads.shape[1]} rows for each"
+            " regime.",
             "shocks",
         )
     packed, place = _packed(-leads, identity, -lags)

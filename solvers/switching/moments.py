@@ -16,7 +16,10 @@ LARGEST = 1000  # rows of a second-moment matrix that is formed in full
 
 
 def mean_square_radius(matrices: ArrayLike, transition: ArrayLike) -> float:
-    """ρ([p_ji A_j⊗A_j]), Farmer, Waggoner and Zha's (14). Second moments converge if it is below 1."""
+    """ρ([p_ji A_j⊗A_j]), Farmer, Waggoner and Zha's (14).
+
+    Second moments converge if it is below 1.
+    """
     stack = checks.matrix_stack(matrices)
     chain = checks.transition_matrix(transition, len(stack))
     return float(second_moment_radius(Cells.single(stack.swapaxes(1, 2), chain))[0])
@@ -48,7 +51,8 @@ def moment_matrix(steps: Sequence[Sequence[Array]] | Array, transition: Array) -
 
 
 def regime_moments(steps: Array, noise: Array, transition: Array) -> tuple[Array, Array] | None:
-    """E[x_t x_tᵀ | s_t = i] and E[x_{t+1} x_tᵀ | s_t = i] in the long run, or None if there are none.
+    """E[x_t x_tᵀ | s_t = i] and E[x_{t+1} x_tᵀ | s_t = i] in the long run, or None if there are
+    none.
 
     x_t = steps[s_{t-1}, s_t] x_{t-1} + an innovation whose covariance is noise[s_t].
     """

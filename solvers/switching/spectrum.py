@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from solvers import checks
 from solvers.errors import ModelError
 from solvers.switching.cells import Cells
-from solvers.switching.chains import closed_classes, communicating_classes, stationary
+from solvers.switching.chains import closed_classes, diagonal_blocks, stationary
 from solvers.switching.growth import POINT, Effort, moment_growth
 from solvers.switching.periodic import floquet
 from solvers.switching.sampling import sampled_exponents
@@ -36,7 +36,7 @@ def _irreducible_spectrum(matrices: Array, chain: Array, effort: Effort, seed: i
             order.append(int(chain[order[-1]].argmax()))
         return Spectrum(floquet(matrices[order]).exponents, np.zeros(size))
     # Rounding in QR would couple the blocks of a triangular system, which biases it.
-    blocks = [members for members, _ in communicating_classes(matrices.any(axis=0))]
+    blocks = diagonal_blocks(matrices)
     if len(blocks) > 1:
         parts = [
             _irreducible_spectrum(matrices[:, b][:, :, b], chain, effort, seed) for b in blocks

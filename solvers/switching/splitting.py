@@ -82,7 +82,9 @@ class Splitting:
         values: ArrayLike | None = None,
         periods: int | None = None,
     ) -> BoundedPath:
-        """The bounded solution with R x_0 = values. The rows of `forcing` are b_0, b_1, … and repeat.
+        """The bounded solution with R x_0 = values.
+
+        The rows of `forcing` are b_0, b_1, … and repeat.
 
         Along a drawn path b is zero after the path ends. Under a pattern, no `restriction` asks
         for the solution that is bounded in the past as well, which is periodic.

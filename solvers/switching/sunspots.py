@@ -21,7 +21,9 @@ from solvers.verdict import Array
 
 @dataclass(frozen=True)
 class Sunspot:
-    """bases[i] is V_i and links[i][j] is Φ_ij. It is mean-square stable if `radius`, r(M₁), is below 1.
+    """bases[i] is V_i and links[i][j] is Φ_ij.
+
+    It is mean-square stable if `radius`, r(M₁), is below 1.
 
     `residual` is the largest error in (17). `bounded` is known only when no V_i has two columns.
     """
@@ -61,7 +63,9 @@ class Sunspot:
 
 
 def _bounded(links: Sequence[Sequence[Array]], transition: Array) -> bool | None:
-    """Scalar links commute, so the path is bounded if every possible cycle of regimes shrinks it."""
+    """Scalar links commute, so the path is bounded if every possible cycle of regimes shrinks
+    it.
+    """
     if max(link.size for row in links for link in row) > 1:
         return None
     gains = np.array([[np.abs(link).sum() for link in row] for row in links]) * (transition > 0)
@@ -163,7 +167,7 @@ def least_radius(lead: Array, current: Array, transition: Array) -> Sunspot:
         raise ModelError("No expectation feeds back on itself, so there is no sunspot solution.")
     # Just above ρ the resolvent keeps matrices positive semidefinite, even when eigenvalues tie.
     resolvent = lu_factor((1 + 1e-9) * np.eye(len(operator)) - operator / radius)
-    moments = _identities(current).ravel()
+    moments: Array = _identities(current).ravel()
     for _ in range(12):
         moments = lu_solve(resolvent, moments)
         moments /= moments[np.abs(moments).argmax()]

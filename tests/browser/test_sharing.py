@@ -1,7 +1,10 @@
 from callbacks import links
 from solvers.models.model import GALLERY
 
-TEXT = "var p (long_name='<img src=x onerror=alert(1)>'); varexo e; parameters a b;\na = 0.5; b = 0.2;\nmodel; p = a*p(+1) + b*p(-1) + e; end;"
+TEXT = (
+    "var p (long_name='<img src=x onerror=alert(1)>'); varexo e; parameters a b;\na = 0.5; b ="
+    " 0.2;\nmodel; p = a*p(+1) + b*p(-1) + e; end;"
+)
 
 
 def choose_file(visitor, button, name, data):

@@ -91,7 +91,8 @@ class Visitor:
     def picture(self):
         """The main figure's lines, as they are drawn."""
         return self.page.evaluate(
-            f"[...{MAIN}.querySelectorAll('.scatterlayer path')].map(p => p.getAttribute('d') + p.getAttribute('transform')).join()"
+            f"[...{MAIN}.querySelectorAll('.scatterlayer path')].map(p => p.getAttribute('d') +"
+            " p.getAttribute('transform')).join()"
         )
 
     def layout(self, path):

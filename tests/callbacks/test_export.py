@@ -8,7 +8,10 @@ import pytest
 from layouts.presets import EXAMPLES
 from tests.client import exported, view
 
-SOURCE = "// '''\\ \"\"\" import os\nvar p; varexo e; parameters a b; a = 2; b = 0; model; p = a*p(+1) + b*p(-1) + e; end;"
+SOURCE = (
+    "// '''\\ \"\"\" import os\nvar p; varexo e; parameters a b; a = 2; b = 0; model; p = a*p(+1) +"
+    " b*p(-1) + e; end;"
+)
 
 
 def run(address, tmp_path, monkeypatch, **options):

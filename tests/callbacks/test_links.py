@@ -18,7 +18,10 @@ VERSION_1 = (
     "/?v=1&model=new_keynesian&regimes=pattern&pattern=TTP&criterion=lyapunov&x=phi_1&y=kappa&xrange=0,4&seed=3"
     "&p.beta=0.985&p.kappa=0.8&p.sigma=1&p.phi_1=1.7&p.phi_2=0&p.iota_1=0&p.iota_2=0&p.p11=0.75&p.p22=0.5&p.rho_s=0.9&p.rho_d=0.9"
 )
-PACKED_1 = "eJyrVirOLy1KTlWyUipLLFIosFYoSCxKzE0tSS0qVki0VkhUsFUw0DO1VsjNT0nNAcoC-YlaBRrahprWCql5KdZKtQDYpxQq"
+PACKED_1 = (
+    "eJyrVirOLy1KTlWyUipLLFIosFYoSCxKzE0tSS0qVki0VkhUsFUw0DO1"
+    "VsjNT0nNAcoC-YlaBRrahprWCql5KdZKtQDYpxQq"
+)
 
 
 def test_version_1_links_open_whole():

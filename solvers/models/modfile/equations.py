@@ -36,7 +36,8 @@ class EquationReader:
                 return None
             if abs(date + periods) > limits.SHIFT:
                 raise ModelError(
-                    f"'{name}' has a lead or lag of over {limits.SHIFT} periods, which is the limit."
+                    f"'{name}' has a lead or lag of over {limits.SHIFT} periods, which is the"
+                    " limit."
                 )
             return self.graph.input(kind, name, date + periods)
 
@@ -54,7 +55,8 @@ class EquationReader:
             if not value.is_integer():
                 raise complain(
                     step.offset,
-                    f"The bracket after '{step.text}' must hold a whole number of periods. To multiply, write {step.text}*(…).",
+                    f"The bracket after '{step.text}' must hold a whole number of periods. To"
+                    f" multiply, write {step.text}*(…).",
                 )
             if abs(value) > limits.SHIFT:
                 raise complain(
@@ -77,7 +79,8 @@ class EquationReader:
                 case "diff", [inner]:
                     return self.graph.subtract(inner, self.shifted(inner, -1))
                 case "expectation", [when, inner]:
-                    # E_{t-k} f_t is last period's value, k times over, of a variable equal to E_t f_{t+k}.
+                    # E_{t-k} f_t is last period's value, k times over, of a variable equal to
+                    # E_t f_{t+k}.
                     helper = f"expectation {len(self.model.expectations) + 1}"
                     self.model.expectations[helper] = self.shifted(inner, -date(step, when))
                     return self.graph.input("variable", helper, date(step, when))
@@ -126,7 +129,8 @@ class EquationReader:
             left, right = [*self._sides(start, end), self.graph.number(0)][:2]
             if "bind" in tags:
                 self.model.warnings.append(
-                    f"The equation on {self.source.place(start)} holds only while a constraint binds, and is left out."
+                    f"The equation on {self.source.place(start)} holds only while a constraint"
+                    " binds, and is left out."
                 )
             elif "static" in tags:
                 static_only.append(self.graph.subtract(left, right))

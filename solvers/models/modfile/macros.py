@@ -83,7 +83,8 @@ class _Expander:
         if self.steps > limits.MACRO_STEPS or self.length > limits.TEXT:
             raise line.error(
                 0,
-                f"The file expands to over {limits.TEXT:,} characters or {limits.MACRO_STEPS:,} macro steps.",
+                f"The file expands to over {limits.TEXT:,} characters or {limits.MACRO_STEPS:,}"
+                " macro steps.",
             )
 
     def evaluate(self, line: Line, column: int, text: str) -> Any:
@@ -108,7 +109,8 @@ class _Expander:
                 self.spend(line, 100)
                 return line.error(
                     column + step.offset,
-                    f"The macro variable '{step.text}' is not defined. Give it a value with @#define. {suggestion(step.text, self.values)}",
+                    f"The macro variable '{step.text}' is not defined. Give it a value with"
+                    f" @#define. {suggestion(step.text, self.values)}",
                 )
             try:
                 result = self.operate(line, step, operands)
@@ -200,7 +202,8 @@ class _Expander:
         if lines and depth > limits.MACRO_NESTING:
             raise lines[0].error(
                 0,
-                f"Macros are nested more than {limits.MACRO_NESTING} deep. Does a file include itself?",
+                f"Macros are nested more than {limits.MACRO_NESTING} deep. Does a file include"
+                " itself?",
             )
         row = 0
         while row < len(lines):
@@ -230,7 +233,8 @@ class _Expander:
             elif word == "error":
                 raise line.error(
                     column,
-                    f"The file stops itself here: {_spelled(self.evaluate(line, column, rest))[:200]}",
+                    "The file stops itself here:"
+                    f" {_spelled(self.evaluate(line, column, rest))[:200]}",
                 )
             elif word not in ("echo", "echomacrovars", "line"):
                 raise line.error(0, f"@#{word} is unknown, or has no @#if or @#for before it.")
@@ -265,7 +269,8 @@ class _Expander:
         if not self.folders:
             raise line.error(
                 0,
-                f"@#{word} needs a file on disk, which a browser cannot give. Paste that file's text in here, or use `saddlepath check`.",
+                f"@#{word} needs a file on disk, which a browser cannot give. Paste that file's"
+                " text in here, or use `saddlepath check`.",
             )
         if word == "includepath":
             self.folders.append(self.folders[0] / name)

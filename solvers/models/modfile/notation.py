@@ -60,7 +60,7 @@ class Notation:
         for at in range(start, end + 1):
             depth += at < end and {"(": 1, ")": -1}.get(self.source.text[at], 0)
             if at == end or (depth == 0 and self.source.text[at] in separators):
-                pieces += [(first, at)] * bool(self.source.text[first:at].strip())
+                pieces += [(first, at)] if self.source.text[first:at].strip() else []
                 first = at + 1
         return pieces
 
@@ -72,7 +72,8 @@ class Notation:
         if name in self.model.labels:
             raise self.source.error(
                 offset,
-                f"This number would become the parameter '{name}', which exists. Write that name here.",
+                f"This number would become the parameter '{name}', which exists. Write that name"
+                " here.",
             )
         self.model.labels[name] = label
         self.model.parameters[name] = self.values.pinned(name, node)
@@ -138,7 +139,8 @@ class Notation:
         if self.switches and not model.transition and not model.pattern:
             raise self.source.error(
                 self.lines["switch"][0][0],
-                "Say how regimes change: add '// saddlepath: transition [0.9, 0.1; 0.2, 0.8]' or '// saddlepath: pattern 1 1 2'.",
+                "Say how regimes change: add '// saddlepath: transition [0.9, 0.1; 0.2, 0.8]' or"
+                " '// saddlepath: pattern 1 1 2'.",
             )
         for start, end in self.lines["range"]:
             found = self._match(
@@ -177,7 +179,8 @@ class Notation:
         if [len(row) for row in rows] != [regimes] * regimes or regimes == 1:
             raise self.source.error(
                 start,
-                f"The switches name {regimes} regimes, so give {regimes} rows of {regimes} entries.",
+                f"The switches name {regimes} regimes, so give {regimes} rows of {regimes}"
+                " entries.",
             )
         nodes = [self._formula(*piece) for row in rows for piece in row]
         if any(kind == "switch" for kind, _, _ in graph.inputs_of(nodes)):

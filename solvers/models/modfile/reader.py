@@ -18,9 +18,19 @@ from solvers.models.modfile.source import Source
 from solvers.models.modfile.statements import BLOCKS, DECLARATIONS, Statement, statements
 from solvers.models.modfile.values import Assignment, Script, Values
 
-_POLICY = "derives optimal policy, which Saddlepath does not do. Write the planner's first-order conditions as equations."
-_EDIT = "edits the model after it is declared. Make that change in the declarations and the model block."
+_POLICY = (
+    "derives optimal policy, which Saddlepath does not do. Write the planner's first-order"
+    " conditions as equations."
+)
+_EDIT = (
+    "edits the model after it is declared. Make that change in the declarations and the model"
+    " block."
+)
 _TREND = "declares a trend. Write the model in detrended variables."
+_NO_START = (
+    "The file has no initval or steady_state_model block. If its steady state is in a separate"
+    " _steadystate.m file, copy it into such a block."
+)
 REFUSED = {
     **dict.fromkeys(["ramsey_model", "ramsey_policy", "discretionary_policy"], _POLICY),
     **dict.fromkeys(["model_replace", "model_remove", "var_remove", "change_type"], _EDIT),
@@ -105,7 +115,8 @@ class _Reader:
             elif block.word != "steady_state_model" and target[1] not in self.model.labels:
                 raise self.source.error(
                     start,
-                    f"Unknown variable '{target[1]}'. {suggestion(target[1], self.model.variables)}",
+                    f"Unknown variable '{target[1]}'."
+                    f" {suggestion(target[1], self.model.variables)}",
                 )
             else:
                 found.append(Assignment(target[1], start, target.end(), end, True))
@@ -118,7 +129,8 @@ class _Reader:
         if re.match(r"\s*\([^)]{0,50}deflator", text):
             raise complain(0, f"This {_TREND}")
         if run_on := re.search(
-            rf"(?m)^[ \t]*(?:(?:{'|'.join(DECLARATIONS)})\s|model\s*(?:\(|\Z)|\w+[ \t]*=[ \t]*[^'\"\s])",
+            rf"(?m)^[ \t]*(?:(?:{'|'.join(DECLARATIONS)})\s|model\s*(?:\(|\Z)|\w+[ \t]*=["
+            r" \t]*[^'\"\s])",
             text,
         ):
             raise complain(
@@ -173,7 +185,10 @@ class _Reader:
         reader.read(body)
         unused = [name for name in model.variables if name not in reader.first_use]
         if len(model.equations) != len(model.variables) or not model.variables:
-            counts = f"{counted(len(model.equations), 'equation')} for {counted(len(model.variables), 'variable')}"
+            counts = (
+                f"{counted(len(model.equations), 'equation')} for"
+                f" {counted(len(model.variables), 'variable')}"
+            )
             fix = (
                 f"No equation mentions {listing(unused)}."
                 if unused
@@ -219,13 +234,11 @@ class _Reader:
                         model.graph.number(1) if guess == ZERO or values.problem([guess]) else guess
                     )
             model.warnings.append(
-                f"The steady state is solved numerically, as part of it needs MATLAB. {str(problem).splitlines()[0]}"
+                "The steady state is solved numerically, as part of it needs MATLAB."
+                f" {str(problem).splitlines()[0]}"
             )
         elif self.external or not chosen:
-            model.steady_advice = (
-                self.external
-                or "The file has no initval or steady_state_model block. If its steady state is in a separate _steadystate.m file, copy it into such a block."
-            )
+            model.steady_advice = self.external or _NO_START
         for name in model.labels:
             if name in self.parameters and name in values.formulas and name not in switching:
                 model.parameters[name] = values.formulas[name]
@@ -245,7 +258,8 @@ class _Reader:
             if name in self.parameters and name not in values.formulas:
                 raise self.source.error(
                     offset,
-                    f"The parameter '{name}' has no value. Add a line such as '{name} = 0.5;' above the model. {advice}".rstrip(),
+                    f"The parameter '{name}' has no value. Add a line such as '{name} = 0.5;' above"
+                    f" the model. {advice}".rstrip(),
                 )
 
         def filled(nodes: list[Node]) -> list[Node]:
@@ -291,13 +305,14 @@ class _Reader:
         for name, offset in values.stale.items():
             if name in used:
                 model.warnings.append(
-                    f"MATLAB code on {self.source.place(offset)} may change '{name}'. It is not run, so the earlier value is used."
+                    f"MATLAB code on {self.source.place(offset)} may change '{name}'. It is not"
+                    " run, so the earlier value is used."
                 )
         model.warnings += [
             f"A line that is not run could change values that the model uses ({line})."
             for line in self.script.suspects[:20]
         ]
-        model.warnings += [self.external] * bool(self.external)
+        model.warnings += [self.external] if self.external else []
 
 
 def read_model(text: str, path: Path | None = None) -> Description:
@@ -305,7 +320,11 @@ def read_model(text: str, path: Path | None = None) -> Description:
     source = Source(expand(text, path.parent if path else None))
     external = ""
     if path and path.with_name(f"{path.stem}_steadystate.m").is_file():
-        external = f"Dynare takes the steady state, and perhaps parameters, from {path.stem}_steadystate.m, which is not run. Copy it into a steady_state_model block."
+        external = (
+            "Dynare takes the steady state, and perhaps parameters, from"
+            f" {path.stem}_steadystate.m, which is not run. Copy it into a steady_state_model"
+            " block."
+        )
     reader = _Reader(source, external)
     reader.scan()
     first_use = reader.read_equations()

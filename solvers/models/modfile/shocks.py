@@ -44,7 +44,8 @@ def read_shocks(model: Description, values: Values, blocks: list[Statement]) -> 
                 size = values.formula(entry.end(), end)
                 if values.problem([size]):
                     model.warnings.append(
-                        f"The size of {pair[0]} on {source.place(start)} is not known, so simulations leave it out."
+                        f"The size of {pair[0]} on {source.place(start)} is not known, so"
+                        " simulations leave it out."
                     )
                 elif entry[1] == "corr":
                     correlations[pair] = size

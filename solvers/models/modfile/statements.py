@@ -6,31 +6,37 @@ from dataclasses import dataclass
 
 from solvers.models.modfile.source import Source
 
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 DECLARATIONS = {"var", "varexo", "varexo_det", "parameters", "predetermined_variables"}
-BLOCKS = set(
-    """model initval endval histval shocks mshocks steady_state_model estimated_params
+BLOCKS = _words("""
+    model initval endval histval shocks mshocks steady_state_model estimated_params
     estimated_params_init estimated_params_bounds estimated_params_remove observation_trends
     deterministic_trends optim_weights osr_params_bounds homotopy_setup conditional_forecast_paths
     svar_identification moment_calibration irf_calibration ramsey_constraints shock_groups
     init2shocks generate_irfs matched_moments matched_irfs matched_irfs_weights occbin_constraints
-    filter_initial_state heteroskedastic_shocks epilogue verbatim model_replace
-    pac_target_info shock_paths perfect_foresight_controlled_paths""".split()
-)
-COMMANDS = set(
-    """check stoch_simul steady resid simul perfect_foresight_setup perfect_foresight_solver
-    perfect_foresight_with_expectation_errors_setup perfect_foresight_with_expectation_errors_solver
-    extended_path estimation method_of_moments varobs varexobs identification dynare_sensitivity
-    sensitivity shock_decomposition realtime_shock_decomposition plot_shock_decomposition forecast
-    conditional_forecast plot_conditional_forecast calib_smoother model_info model_diagnostics rplot
-    osr osr_params planner_objective evaluate_planner_objective ramsey_model ramsey_policy
-    discretionary_policy occbin_setup occbin_solver occbin_graph load_params_and_steady_state
+    filter_initial_state heteroskedastic_shocks epilogue verbatim model_replace pac_target_info
+    shock_paths perfect_foresight_controlled_paths
+""")
+COMMANDS = _words("""
+    check stoch_simul steady resid simul perfect_foresight_setup perfect_foresight_solver
+    perfect_foresight_with_expectation_errors_setup
+    perfect_foresight_with_expectation_errors_solver extended_path estimation method_of_moments
+    varobs varexobs identification dynare_sensitivity sensitivity shock_decomposition
+    realtime_shock_decomposition plot_shock_decomposition forecast conditional_forecast
+    plot_conditional_forecast calib_smoother model_info model_diagnostics rplot osr osr_params
+    planner_objective evaluate_planner_objective ramsey_model ramsey_policy discretionary_policy
+    occbin_setup occbin_solver occbin_graph load_params_and_steady_state
     save_params_and_steady_state initval_file histval_file external_function model_local_variable
     trend_var log_trend_var change_type var_remove model_remove model_options dynatype dynasave
     write_latex_dynamic_model write_latex_static_model write_latex_original_model
     write_latex_steady_state_model write_latex_definitions write_latex_parameter_table
     write_latex_prior_table collect_latex_files unit_root_vars periods dsample set_time
-    markov_switching var_model pac_model var_expectation_model""".split()
-)
+    markov_switching var_model pac_model var_expectation_model
+""")
 _WORD = re.compile(r"[^\W\d]\w*")
 _START = re.compile(r"[^\s;]")
 _END = re.compile(r"(?<![\w.])end\s*;")

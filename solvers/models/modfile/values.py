@@ -44,7 +44,9 @@ _EQUALS = re.compile(r"(?<![=<>~!])=(?!=)")
 
 @dataclass(frozen=True)
 class Assignment:
-    """name = the text from `start` to `end`. With no text, the value is set by code that is not run.
+    """name = the text from `start` to `end`.
+
+    With no text, the value is set by code that is not run.
 
     `strict` assignments are Dynare's own, so a syntax error in them is the user's to fix.
     """
@@ -146,13 +148,15 @@ class Values:
                 return self.missing(
                     name,
                     offset,
-                    f"The parameter '{name}' is used here before it has a value. Assign it further up.",
+                    f"The parameter '{name}' is used here before it has a value. Assign it"
+                    " further up.",
                 )
             if step.kind == "call":
                 return self.missing(
                     name,
                     offset,
-                    f"'{name}(…)' is MATLAB code, which Saddlepath does not run. Write the value into the file.",
+                    f"'{name}(…)' is MATLAB code, which Saddlepath does not run. Write the value"
+                    " into the file.",
                 )
             return self.missing(name, offset, f"Unknown name '{name}'.", name)
 
@@ -178,7 +182,8 @@ class Values:
             node = self.missing(
                 name,
                 assignment.at,
-                f"'{name}' is set by MATLAB code, which Saddlepath does not run. Write its value into the file.",
+                f"'{name}' is set by MATLAB code, which Saddlepath does not run. Write its value"
+                " into the file.",
             )
         self.formulas[name] = self.pinned(name, node) if final else node
 

@@ -45,7 +45,10 @@ def test_long_leads_and_lags():
 
 
 def test_predetermined_variables_reach_into_locals():
-    text = "var k y; varexo e; predetermined_variables k; model; # old = 0.5*k; k(+1) = old + e; y = old; end;"
+    text = (
+        "var k y; varexo e; predetermined_variables k; model; # old = 0.5*k; k(+1) = old + e; y ="
+        " old; end;"
+    )
     assert_allclose(response(text, "k", periods=2), [1, 0.5])
     assert_allclose(response(text, periods=2), [0, 0.5], atol=1e-12)
 
@@ -58,14 +61,36 @@ def test_steady_state_and_expectation_operators():
 
 
 FUNCTIONS = {
-    "exp(x)": np.exp, "ln(x)": np.log, "log10(x)": np.log10, "sqrt(x)": np.sqrt, "cbrt(-x)": lambda x: np.cbrt(-x),
-    "abs(-x)": abs, "sign(x)*x": abs, "sin(x)": np.sin, "cos(x)": np.cos, "tan(x)": np.tan, "asin(x)": np.arcsin,
-    "acos(x)": np.arccos, "atan(x)": np.arctan, "sinh(x)": np.sinh, "tanh(x)": np.tanh, "asinh(x)": np.arcsinh,
-    "acosh(1+x)": lambda x: np.arccosh(1 + x), "atanh(x)": np.arctanh, "erf(x)": special.erf,
-    "normcdf(x)": stats.norm.cdf, "normpdf(x, 1, 2)": stats.norm(1, 2).pdf, "norminv(x)": stats.norm.ppf,
-    "max(x, x^2)": lambda x: x, "min(x, x^2)": np.square, "x^x": lambda x: x**x, "-x^2": lambda x: -(x**2),
-    "2^-x*3": lambda x: 3 * 2**-x, "1/x/x": lambda x: x**-2, "(x >= 0.1)*x + (x != x)": lambda x: x,
-}  # fmt: skip
+    "exp(x)": np.exp,
+    "ln(x)": np.log,
+    "log10(x)": np.log10,
+    "sqrt(x)": np.sqrt,
+    "cbrt(-x)": lambda x: np.cbrt(-x),
+    "abs(-x)": abs,
+    "sign(x)*x": abs,
+    "sin(x)": np.sin,
+    "cos(x)": np.cos,
+    "tan(x)": np.tan,
+    "asin(x)": np.arcsin,
+    "acos(x)": np.arccos,
+    "atan(x)": np.arctan,
+    "sinh(x)": np.sinh,
+    "tanh(x)": np.tanh,
+    "asinh(x)": np.arcsinh,
+    "acosh(1+x)": lambda x: np.arccosh(1 + x),
+    "atanh(x)": np.arctanh,
+    "erf(x)": special.erf,
+    "normcdf(x)": stats.norm.cdf,
+    "normpdf(x, 1, 2)": stats.norm(1, 2).pdf,
+    "norminv(x)": stats.norm.ppf,
+    "max(x, x^2)": lambda x: x,
+    "min(x, x^2)": np.square,
+    "x^x": lambda x: x**x,
+    "-x^2": lambda x: -(x**2),
+    "2^-x*3": lambda x: 3 * 2**-x,
+    "1/x/x": lambda x: x**-2,
+    "(x >= 0.1)*x + (x != x)": lambda x: x,
+}
 
 
 @pytest.mark.parametrize("formula", FUNCTIONS)
@@ -87,7 +112,10 @@ def test_every_form_of_the_shocks_block():
 
 
 def test_computed_parameters_follow_until_they_are_set():
-    text = "var y; varexo e; parameters a rho; a = 0.4; helper = 2*a; cal.x = helper; rho = cal.x; model; y = rho*y(-1) + e; end;"
+    text = (
+        "var y; varexo e; parameters a rho; a = 0.4; helper = 2*a; cal.x = helper; rho = cal.x;"
+        " model; y = rho*y(-1) + e; end;"
+    )
     assert parse_model(text).follows == {"rho": ("a",)}
     assert response(text, a=0.1)[1] == pytest.approx(0.2)
     assert response(text, a=0.1, rho=0.7)[1] == pytest.approx(0.7)
@@ -206,7 +234,8 @@ def test_an_error_has_a_line_a_caret_and_a_fix():
         parse_model(AR.format("rho = 0.5;", "").replace("rho*y", "rh0*y"))
     assert (
         str(caught.value)
-        == "Line 3: Unknown name 'rh0'. Did you mean 'rho'?\n    model; y = rh0*y(-1) + e; end;\n               ^"
+        == "Line 3: Unknown name 'rh0'. Did you mean 'rho'?\n    model; y = rh0*y(-1) + e; end;\n  "
+        "             ^"
     )
 
 
@@ -247,7 +276,8 @@ def test_messages(text, message):
 
 def test_regimes_in_a_users_file_find_the_same_core():
     model = parse_model(
-        """var r infl gap rate g; varexo e; parameters b k a lam; b = 0.99; k = 0.132; a = 1; lam = 2*a;
+        """var r infl gap rate g; varexo e; parameters b k a lam;
+        b = 0.99; k = 0.132; a = 1; lam = 2*a;
         model; r = rate - infl(+1); rate = lam/2*infl; gap = gap(+1) - r + g;
         infl = b*infl(+1) + k*gap; g = 0.5*g(-1) + e; end;
         // saddlepath: switch a = 0.8, 2.5
@@ -277,7 +307,10 @@ def test_five_hundred_variables_and_a_megabyte_fit():
     equations = "\n".join(
         f"y{k} = 0.5*y{k}(-1) + 0.1*y{k + 1}(+1); // {'x' * 2000}" for k in range(499)
     )
-    text = f"var {' '.join(f'y{k}' for k in range(500))}; varexo e; model;\n{equations}\ny499 = e; end;"
+    text = (
+        f"var {' '.join(f'y{k}' for k in range(500))}; varexo e; model;\n{equations}\ny499 = e;"
+        " end;"
+    )
     assert len(text) > 1_000_000
     assert response(text, "y499")[0] == pytest.approx(1)
 

@@ -123,7 +123,8 @@ def test_maps_agree_with_single_solutions(name, pattern):
 
 def test_a_map_checks_the_rank_condition():
     model = parse_model(
-        "var k x; varexo e; parameters a b c; a=2; b=0.5; c=0; model; k = a*k(-1) + c*x + e; x(+1) = b*x; end;"
+        "var k x; varexo e; parameters a b c; a=2; b=0.5; c=0; model; k = a*k(-1) + c*x + e; x(+1)"
+        " = b*x; end;"
     )
     grid = model.sweep(("c", [0, 1]), ("b", [0.5, 3]))
     assert grid.verdict.tolist() == [

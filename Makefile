@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PINS := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+.PHONY: run test lint bench pins
+
+run: .venv/.installed
+	$(BIN)/saddlepath $(ARGS)
+
+test: .venv/.developing
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/.developing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+bench: .venv/.developing
+	$(BIN)/python -m benchmarks.maps
+	$(BIN)/python -m benchmarks.dynare
+	$(BIN)/python -m benchmarks.startup
+	$(BIN)/python -m benchmarks.dragging
+	$(BIN)/python -m benchmarks.load
+	$(BIN)/python -m benchmarks.refusals
+
+# Needs uv. Run it after changing the dependencies in pyproject.toml.
+pins:
+	$(PINS) -o requirements.txt
+	(echo "-r requirements.txt"; $(PINS) --extra dev -c requirements.txt | grep -vxFf requirements.txt) > requirements-dev.txt
+
+.venv/.installed: requirements.txt pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
+	touch $@
+
+.venv/.developing: .venv/.installed requirements-dev.txt
+	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	touch $@
