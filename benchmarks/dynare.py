@@ -20,6 +20,7 @@ from solvers.text import decode
 SIDE = 15
 LOOP = """
 options_.order = 1; options_.qz_criterium = 1 + 1e-6; options_.noprint = 1;
+oo_.dr = set_state_space(oo_.dr, M_, options_);
 xs = {xs}; ys = {ys}; codes = zeros(numel(ys), numel(xs));
 [dr, info, M_, oo_] = resol(0, M_, options_, oo_);
 tic;

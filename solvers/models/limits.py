@@ -1,6 +1,8 @@
 """The most that a model may ask for. docs/models.md lists the same numbers."""
 
 TEXT = 2_000_000  # characters, before and after macro expansion
+TOKENS = 1_000_000  # names, numbers and signs, so any megabyte of equations fits
+STATEMENTS = 150_000
 MACRO_STEPS = 300_000  # lines, loop turns and list items
 NESTING = 200  # brackets within brackets
 MACRO_NESTING = 32  # loops, conditions and includes within one another

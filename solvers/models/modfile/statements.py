@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from solvers.errors import ModelError
+from solvers.models import limits
 from solvers.models.modfile.source import Source
 
 
@@ -38,6 +40,7 @@ COMMANDS = _words("""
     markov_switching var_model pac_model var_expectation_model
 """)
 _WORD = re.compile(r"[^\W\d]\w*")
+_TOKEN = re.compile(r"\w+|\S")
 _START = re.compile(r"[^\s;]")
 _END = re.compile(r"(?<![\w.])end\s*;")
 _ASSIGNS = re.compile(r"\s*(=(?!=)|\.\w)")
@@ -106,9 +109,20 @@ def word_at(text: str, start: int) -> str:
     return found[0] if found else ""
 
 
+def _check_size(text: str) -> None:
+    """Counting is far quicker than parsing, so too large a file is refused at once."""
+    for count, most, what in (
+        (text.count(";"), limits.STATEMENTS, "statements"),
+        (_TOKEN.subn("", text)[1], limits.TOKENS, "names, numbers and signs"),
+    ):
+        if count > most:
+            raise ModelError(f"The file has {count:,} {what}. The limit is {most:,}.", "source")
+
+
 def statements(source: Source, parameters: set[str]) -> Iterator[Statement]:
     """`parameters` grows as the caller reads declarations: their assignments may span lines."""
     text, at = source.bare, 0
+    _check_size(text)
     while opening := _START.search(text, at):
         start = opening.start()
         word = word_at(text, start)

@@ -267,6 +267,8 @@ def test_an_error_has_a_line_a_caret_and_a_fix():
         (AR.format("rho = 1;", "// saddlepath: swich rho = 1, 2"), "Did you mean 'switch'"),
         (AR.format("rho = 1;", "// saddlepath: switch rho = 1, 2"), "Say how regimes change"),
         pytest.param(" " * 2_000_001, "limit", id="too long"),
+        pytest.param("a;" * 150_001, "150,001 statements", id="too many statements"),
+        pytest.param("y+" * 500_001, "1,000,002 names", id="too many tokens"),
     ],
 )
 def test_messages(text, message):
