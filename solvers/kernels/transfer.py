@@ -67,36 +67,58 @@ def _rows(count: int) -> Array:
 
 
 @inlined
-def _tabulate(entries: Array, regimes: int, size: int, q: float, table: Any) -> None:
-    """Where each direction goes, as a fractional row of `future`, and what it gains on the way.
+def _image(entries: Array, regime: int, t: Any, size: int, q: float) -> tuple[Any, Any]:
+    """Where direction t goes, as a fractional row of the grid, and what it gains on the way."""
+    at, s = 4 * regime, 1.0 - absolute(t)
+    x = load(entries, at) * s + load(entries, at + 1) * t
+    y = load(entries, at + 2) * s + load(entries, at + 3) * t
+    image = signed_like(y, x) / (absolute(x) + absolute(y))
+    growth = _log(larger((x * x + y * y) / (s * s + t * t), 1e-30)) * 0.5
+    place = smaller(larger((image + 1.0) * (size / 2), 0.0), size)
+    return place, _exp(growth * q) if q > 0 else growth
 
-    Where all lanes land within two intervals, `rows` holds the lowest row; elsewhere -1.
-    """
-    places, gains, rows, weights = table
+
+@inlined
+def _direction(k: int, size: int) -> float:
+    return ((2 * k - 1) & (2 * size - 1)) * (1 / size) - 1.0
+
+
+@inlined
+def _tabulate(entries: Array, regimes: int, size: int, q: float, table: Any) -> None:
+    """Each lane's images. `rows` holds the lowest if all land within two intervals, or else -1."""
+    places, gains, rows, _ = table
     for i in range(regimes):
-        a, b = load(entries, 4 * i), load(entries, 4 * i + 1)
-        c, d = load(entries, 4 * i + 2), load(entries, 4 * i + 3)
         for k in range(i * size, (i + 1) * size):
-            t = ((2 * k - 1) & (2 * size - 1)) / size - 1.0
-            s = 1.0 - abs(t)
-            x, y = a * s + b * t, c * s + d * t
-            image = signed_like(y, x) / (absolute(x) + absolute(y))
-            place = smaller(larger((image + 1.0) * (size / 2), 0.0), size)
-            growth = _log(larger((x * x + y * y) * (1 / (s * s + t * t)), 1e-30)) * 0.5
-            gain = _exp(growth * q) if q > 0 else growth
+            place, gain = _image(entries, i, spread(_direction(k, size)), size, q)
             store(gains, k, gain)
-            lowest, highest = np.floor(-greatest(0.0 - place)), greatest(place)
-            if highest <= lowest + 2:
+            lowest = np.floor(-greatest(0.0 - place))
+            if greatest(place) <= lowest + 2:
                 rows[k] = i * (size + PAD) + int(lowest)
                 store(places, k, place - lowest)
             else:
                 rows[k] = -1
                 store(places, k, place + i * (size + PAD))
-            part, factor = highest - lowest, greatest(gain) if q > 0 else 1.0
-            weights[k, 0] = factor * (1 - part) ** 2 / 2
-            weights[k, 1] = factor * (0.5 + part - part**2)
-            weights[k, 2] = factor * part**2 / 2
-            weights[k, 3] = 0.0 if q > 0 else greatest(gain)
+
+
+@inlined
+def _tabulate_alike(entries: Array, regimes: int, size: int, q: float, table: Any) -> None:
+    """Spline weights for lanes that share their matrices, so here the lanes hold directions."""
+    places, gains, rows, weights = table
+    for k in range(size):
+        places[k // WIDTH, k % WIDTH] = _direction(k, size)
+    for i in range(regimes):
+        for block in range(size // WIDTH):
+            place, gain = _image(entries, i, load(places, block), size, q)
+            store(gains, 0, place)
+            store(gains, 1, gain)
+            for lane in range(WIDTH):
+                k, lowest = i * size + block * WIDTH + lane, int(gains[0, lane])
+                part, factor = gains[0, lane] - lowest, gains[1, lane] if q > 0 else 1.0
+                rows[k] = i * (size + PAD) + lowest
+                weights[k, 0] = factor * (1 - part) ** 2 / 2
+                weights[k, 1] = factor * (0.5 + part - part**2)
+                weights[k, 2] = factor * part**2 / 2
+                weights[k, 3] = 0.0 if q > 0 else gains[1, lane]
 
 
 @inlined
@@ -342,9 +364,11 @@ def transfer_growth(
         while True:
             at = regimes * (size - COARSEST)
             table = places[at:], gains[at:], rows[at:], weights[at:]
-            if not tabulated & size:
+            if alike and not tabulated & size:
+                _tabulate_alike(entries, regimes, size, q, table)
+            elif not tabulated & size:
                 _tabulate(entries, regimes, size, q, table)
-                tabulated |= size
+            tabulated |= size
             goal = tolerance * (4 if size == COARSEST else 0.25)  # the first grid is only a start
             estimate, residual, swapped = _settle(
                 size, q, goal, alike, chain, table, work, future, fresh

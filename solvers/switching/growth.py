@@ -39,7 +39,7 @@ SCREEN = Effort(1e-3, 2048, 0, 10_500, 64)
 MAP = Effort(1e-3, 2048, 10**9, 42_000, 128)
 CAPTION = Effort(2e-4, 4096, 0, 105_000, 512)
 POINT = Effort(2e-5, 16384, 1, 1_050_000, 4096)
-RESCUE_ABOVE = 1e-3
+RESCUE_ABOVE = 2.1e-3  # just over the error reported for a cell that meets MAP's tolerance
 
 
 def moment_growth(cells: Cells, q: float, effort: Effort) -> Estimate:
@@ -120,10 +120,10 @@ def _planar(cells: Cells, q: float, effort: Effort) -> Estimate:
         growth[easy] = np.maximum(*(_scalar(part, moduli, q) for moduli in diagonals))
     todo = np.flatnonzero(~easy)
     growth[todo], error[todo] = _transfer(cells.take(todo), q, effort.tolerance, effort.directions)
-    hard = todo[~(error[todo] < 2 * RESCUE_ABOVE)][: effort.rescues]
+    hard = todo[~(error[todo] < RESCUE_ABOVE)][: effort.rescues]
     if hard.size and effort.directions < POINT.directions:
-        growth[hard], error[hard] = _transfer(cells.take(hard), q, RESCUE_ABOVE, POINT.directions)
-    hard = hard[~(error[hard] < 2 * RESCUE_ABOVE)]
+        growth[hard], error[hard] = _transfer(cells.take(hard), q, MAP.tolerance, POINT.directions)
+    hard = hard[~(error[hard] < RESCUE_ABOVE)]
     if q == 0 and hard.size:
         sampled, sampled_error = _sampled(cells.take(hard), 2 * POINT.steps)
         better = ~(sampled_error > 2 * error[hard])
@@ -145,7 +145,7 @@ def _transfer(cells: Cells, q: float, tolerance: float, directions: int) -> Esti
     # A tile whose cells share their matrices is several times cheaper, so keep such runs apart.
     place = np.arange(len(cells))
     if len(cells) >= WIDTH / 3 * len(matrices):
-        place -= np.searchsorted(matrix_of, matrix_of)
+        place -= np.searchsorted(matrix_of, np.arange(len(matrices)))[matrix_of]
     tiles = np.append(np.flatnonzero(place % WIDTH == 0), len(cells))
 
     def work(start: int, stop: int) -> None:
