@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
+from solvers.constant.qz import ordered_qz
 from solvers.verdict import UNIT_TOLERANCE, Array
 
 INFINITE = 1e10  # larger roots are a zero of Λ plus rounding
@@ -82,7 +83,7 @@ def split_roots(g0: Array, g1: Array, bound: float, continuous: bool) -> Split:
         return stable
 
     try:
-        omega, lam, _, _, q, z = linalg.ordqz(g1, g0, sort=keep, check_finite=False)
+        omega, lam, q, z = ordered_qz(g1, g0, keep)
     except ValueError:
         # Swapping 2×2 blocks can fail where swapping complex roots one at a time does not.
         z = linalg.ordqz(g1, g0, sort=keep, output="complex")[5][:, : len(sorted_roots[0])]

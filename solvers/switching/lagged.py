@@ -1,4 +1,4 @@
-"""x_t = A_s E_t x_{t+1} + B_s x_{t-1} + C_s e_t under switching, classified as in Cho (2021).
+"""x_t = A_s E_t x_{t+1} + B_s x_{t-1} + C_s e_t under switching, classified by two radii.
 
 A solution x_t = Ω_s x_{t-1} + … has Ω_i = (I - A_i Σ_j p_ij Ω_j)⁻¹ B_i, and F_i is that inverse
 times A_i. With r_Ω and r_F their second-moment radii, r_Ω·r_F < 1 marks the most stable
