@@ -1,6 +1,4 @@
-"""Builds the Dash app. Exposes `server`, for a WSGI server, and `main`, the `saddlepath`
-command.
-"""
+"""Builds the Dash app. `server` is for a WSGI server, and `main` is the `saddlepath` command."""
 
 import argparse
 import gc

@@ -65,7 +65,7 @@ class Panels:
         self.values: dict[str, Any] = {}
 
     def add(self, name: str, content: Content) -> Tree:
-        before = set(self.changed)
+        before = list(self.changed)
         tree, shape = self._convert(content)
         self.prints[name] = hashlib.sha256(json.dumps(shape).encode()).hexdigest()[:12]
         if self.prints[name] != self.have.get(name):
@@ -80,11 +80,10 @@ class Panels:
                 trees.append(item)
                 shapes.append(item)
                 continue
-            # to_plotly_json() does the same, but tries every property that the component could
-            # have.
+            # Quicker than to_plotly_json(). Sorted, as Dash's order differs between processes.
             props = {
                 key: value
-                for key, value in vars(item).items()
+                for key, value in sorted(vars(item).items())
                 if value is not None and not key.startswith(("_", "available_"))
             }
             children, shape = props.pop("children", None), dict(props)
