@@ -97,8 +97,11 @@ def _is_word(cell: str) -> bool:
     return bool(cell) and not _NOT_A_NUMBER.fullmatch(cell)
 
 
-def _without_labels(rows: list[list[str]]) -> tuple[list[list[str]], list[str]]:
-    """Drop titles, the header row and a first column of labels."""
+def _without_labels(rows: list[list[str]], tabular: bool) -> tuple[list[list[str]], list[str]]:
+    """Drop titles, the header row and a first column of labels.
+
+    Unless the text is `tabular`, a title's words cannot be told from a header's.
+    """
     names: list[str] = []
     while len(rows) > 1 and (
         all(map(_is_word, filter(None, rows[0])))
@@ -113,6 +116,11 @@ def _without_labels(rows: list[list[str]]) -> tuple[list[list[str]], list[str]]:
             names[len(names) >= len(rows[0]) :],
             [row[1:] or [""] for row in rows],
             False,
+        )
+    if len(names) > len(rows[0]) and all(map(_is_word, names)) and tabular:
+        raise ModelError(
+            f"The header names {len(names)} columns but row 1 has"
+            f" {counted(len(rows[0]), 'number')}. Write 0 in empty cells."
         )
     return rows, names if len(names) == len(rows[0]) and all(map(_is_word, names)) else []
 
@@ -152,7 +160,9 @@ def parse_matrix(text: str) -> Table:
         raise ModelError(f"A matrix may have {MOST_ROWS} rows and {MOST_ROWS} columns.")
     if not rows:
         return Table(np.zeros((0, 0)), ())
-    rows, names = _without_labels(rows) if not joined.startswith("[") else (rows, [])
+    rows, names = (
+        _without_labels(rows, delimiter != " ") if not joined.startswith("[") else (rows, [])
+    )
     commas = [cell for row in rows for cell in row if "," in cell]
     if commas and (
         any("." in cell for row in rows for cell in row)

@@ -40,7 +40,6 @@ class Portrait:
     offset: Array
     continuous: bool
     roots: Array
-    stable_roots: int
     kind: str
     name: str
     rest: Array | None
@@ -128,7 +127,6 @@ def phase_portrait(
         b,
         continuous,
         roots,
-        int((sides <= 0).sum()),
         kind,
         name,
         centre if rests else None,

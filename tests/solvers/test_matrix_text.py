@@ -46,6 +46,7 @@ def test_every_spelling_gives_the_same_matrix(text, encoding):
         ("1,234\t2\n3\t4", "decimals or thousands"),
         ("1 2\n3", "Row 2 has 1 number"),
         ("1,,2\n1,2,3", "Row 1, column 2: the cell is empty"),
+        ("a,b,c\n1,2,\n3,4,", "header names 3 columns"),
         ("nan nan\n1 2", "not a number"),
         ("1 2\n3 x", "Row 2, column 2"),
         ("1/0", "not a finite"),
