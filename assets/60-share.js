@@ -55,7 +55,7 @@
       app.element("share-copy").hidden = !app.fits;
       if (app.fits) ask({ export: "qr", link, own: "", edits: {} });
       if (!app.fits) status("Your model is too large for a link. Save it as a file, and send that.");
-      else status(local ? "This address works on this computer only. For a class, serve with --host 0.0.0.0 and open the page by the computer's network name." : "");
+      else status(local ? "This address works on this computer only. For a class, run “saddlepath serve --host 0.0.0.0” and open the page by the computer's network name." : "");
       app.element("share").showModal();
     },
     async copy() {

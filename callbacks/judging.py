@@ -6,6 +6,7 @@ from callbacks.view import View
 from layouts import verdicts
 from layouts.screen import Content
 from solvers import ModelError, Verdict
+from solvers.errors import counted
 from solvers.models.linearise import LEAD
 from solvers.models.margins import cell_cost
 from solvers.models.solution import Solution
@@ -59,7 +60,7 @@ def verdict_box(view: View, solution: Solution, compare: bool = False, *more: Co
         if compare
     }
     doubts = (
-        f"The file gave {len(view.model.warnings)} warning(s); see the Model page."
+        f"The file gave {counted(len(view.model.warnings), 'warning')}; see the Model page."
         if view.model.warnings and view.path != "/model"
         else None
     )

@@ -82,7 +82,7 @@ def heat_lattice(view: View, cost: float) -> Lattice:
         return Lattice(smooth, bumpy, 1, 1)
     if view.draft:
         return Lattice(49, 37, 1, 1)
-    return Lattice(241, 161, 1, 1) if cost < 4 else Lattice(161, 121, 2, 2)
+    return Lattice(241, 161, 1, 1) if cost < 4 else Lattice(161, 121, 4, 4, bend=4e-3)
 
 
 def _earlier(carry: str) -> Array:
@@ -130,7 +130,7 @@ def traced_map(
 
     def evaluate(columns: Array, rows: Array) -> Margins:
         if (
-            lattice.dense <= 2
+            not lattice.signs_only
             or view.draft
             or question.criterion not in SAMPLED
             or len(model.core) != 2

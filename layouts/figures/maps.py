@@ -329,11 +329,8 @@ def exponent_lines(
             ),
         ]
     )
-    traces = [
-        line(
-            *joined(np.column_stack([x, row]) for row in frozen), frozen_name, "@soft", 1.5, "dash"
-        )
-    ]
+    style = ("@ink", 2.5) if switching is None else ("@soft", 1.5, "dash")
+    traces = [line(*joined(np.column_stack([x, row]) for row in frozen), frozen_name, *style)]
     if switching is not None:
         traces.append(
             line(

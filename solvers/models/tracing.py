@@ -18,13 +18,19 @@ FAR = 50.0  # stands in for an infinite margin, so that it can be interpolated
 @dataclass(frozen=True)
 class Lattice:
     """Start with every `coarsest`-th point, take all down to `dense`, then only those near a
-    frontier.
+    frontier, or where the margin's second differences exceed `bend`.
     """
 
     columns: int
     rows: int
     coarsest: int
     dense: int
+    bend: float = np.inf
+
+    @property
+    def signs_only(self) -> bool:
+        """Whether it is too sparse away from the frontiers for the margins there to be shown."""
+        return self.dense > 2 and self.bend == np.inf
 
 
 @dataclass(frozen=True)
@@ -58,8 +64,11 @@ def _doubled(fields: Array) -> Array:
     return np.ascontiguousarray(fields)
 
 
-def _near_a_frontier(fields: Array, bands: bool, wary: bool) -> Array:
-    """Points of the doubled lattice in cells that a frontier crosses, or (if `wary`) might."""
+def _unsettled(fields: Array, bands: bool, wary: bool, bend: float) -> Array:
+    """Points of the doubled lattice in cells that a frontier crosses.
+
+    If `wary`, also in cells that one might cross, or that bend too much to be interpolated.
+    """
 
     def corners(values: Array) -> Array:
         return np.stack([values[:-1, :-1], values[1:, :-1], values[:-1, 1:], values[1:, 1:]])
@@ -71,6 +80,11 @@ def _near_a_frontier(fields: Array, bands: bool, wary: bool) -> Array:
     busy = (codes != codes[0]).any(axis=0)
     if wary:
         busy |= np.abs(margins).min(axis=0) < np.ptp(margins, axis=0) / 2
+    if wary and bend < np.inf:
+        for axis in (0, 1):
+            edges = [(1, 1) if side == axis else (0, 0) for side in (0, 1)]
+            second = np.pad(np.diff(fields[0], 2, axis), edges, "edge")
+            busy |= corners(np.abs(second) > bend).any(axis=0)
     rows, columns = busy.shape
     wanted = np.zeros((2 * rows + 1, 2 * columns + 1), bool)
     for down, across in np.ndindex(3, 3):
@@ -115,7 +129,7 @@ def trace(
             if len(have) < len(rows):
                 progress = (2**level * (1 + len(have) / len(rows)) - 1) / (2**levels - 1)
         if stride > 1:
-            wanted = _near_a_frontier(fields, bands, stride > 2) | (stride > lattice.dense)
+            wanted = _unsettled(fields, bands, stride > 2, lattice.bend) | (stride > lattice.dense)
             coarser, known = known, np.zeros(wanted.shape, bool)
             known[::2, ::2] = coarser
             fields, stride = _doubled(fields), stride // 2
