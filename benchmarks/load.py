@@ -71,7 +71,7 @@ def capacity(path, preset):
         results = classroom(server.port, path, preset, 30, 60)
         size = np.mean([len(body) for _, _, body in results]) / 1000
         report(
-            f"30 visitors on {path} for 60 s",
+            f"30 visitors on {path} ({preset}) for 60 s",
             f"p95 {p95(results):.2f} s, {size:.0f} kB a map",
             "0.5 s",
             p95(results) <= 0.5,
@@ -152,5 +152,6 @@ def memory():
 if __name__ == "__main__":
     capacity("/", "fwz_1")
     capacity("/lyapunov", "neusser_3")
+    capacity("/lyapunov", "fwz_1")
     largest_job()
     memory()

@@ -82,7 +82,7 @@ def heat_lattice(view: View, cost: float) -> Lattice:
         return Lattice(smooth, bumpy, 1, 1)
     if view.draft:
         return Lattice(49, 37, 1, 1)
-    return Lattice(241, 161, 1, 1) if cost < 4 else Lattice(161, 121, 4, 4, bend=4e-3)
+    return Lattice(241, 161, 1, 1) if cost < 4 else Lattice(161, 121, 8, 8, bend=8e-3)
 
 
 def _earlier(carry: str) -> Array:
