@@ -166,9 +166,7 @@ def button(
     name: str | None = None,
     **action: Any,
 ) -> html.Button:
-    """`action` holds `set` (settings to change), `go` (a view to open) or `do` (a browser
-    action).
-    """
+    """`action` holds `set` (settings), `go` (a view to open) or `do` (a browser action)."""
     state = {} if pressed is None else aria(pressed=pressed)
     if name:
         state["id"] = name

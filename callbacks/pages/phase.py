@@ -70,9 +70,7 @@ def controls(view: View) -> list[Content]:
 
 
 def _window(portrait: Portrait) -> Window:
-    """The first of a few fixed windows that holds the rest point, so that a slider shows it
-    moving.
-    """
+    """The first fixed window that holds the rest point, so that a slider shows it moving."""
     rest = np.zeros(2) if portrait.rest is None else portrait.rest
     near = np.array([-4, 2]) if portrait.offset.any() else np.zeros(2)
     for centre, reach in ((near, 7), (np.zeros(2), 16), (rest.round(-1).clip(-1e5, 1e5), 32)):

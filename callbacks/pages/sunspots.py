@@ -26,9 +26,7 @@ MOST_STATES = 24  # variables times regimes
 
 
 def _under_the_chain(view: View) -> View:
-    """This page is about the chain and the mean-square test, whatever the other pages are set
-    to.
-    """
+    """This page uses the chain and mean square, whatever the other pages are set to."""
     if isinstance(view.source, ModelError) or not view.has_chain:
         return view
     return replace(

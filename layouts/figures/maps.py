@@ -304,9 +304,7 @@ def exponent_surface(frame: Frame, values: Array, name: str, height: float) -> F
 def exponent_lines(
     frame: Frame, x: Array, switching: Array | None, frozen: Array, frozen_name: str, main: bool
 ) -> Figure:
-    """Each of `switching` and `frozen` has a row for the smallest exponent and one for the
-    largest.
-    """
+    """`switching` and `frozen` have rows for the smallest and the largest exponent."""
     smallest = (frozen if switching is None else switching)[0]
     edges = np.flatnonzero(np.diff(np.r_[0, smallest > UNIT_TOLERANCE, 0])).reshape(-1, 2) - [0, 1]
     band = {

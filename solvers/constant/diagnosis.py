@@ -16,9 +16,7 @@ DESCRIBED = 80  # roots get their variables up to this size, and whenever someth
 
 @dataclass(frozen=True)
 class Root:
-    """`variables` are those that take the largest part in this root's motion, whatever their
-    units.
-    """
+    """`variables` take the largest part in this root's motion, whatever their units."""
 
     value: complex
     stable: bool

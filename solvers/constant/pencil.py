@@ -53,9 +53,7 @@ def ratios(top: Array, bottom: Array) -> Array:
 
 
 def merge_repeated(roots: Array, bound: float, continuous: bool) -> Array:
-    """Rounding spreads a k-fold root into a k-gon of radius ε^(1/k); put those on the bound
-    back.
-    """
+    """Rejoin a k-fold root on the bound, which rounding spreads over a radius of ε^(1/k)."""
     merged = roots.copy()
     near = np.flatnonzero(np.abs(growth(roots, continuous) - bound) < 0.02)
     for root in roots[near[growth(roots[near], continuous) > bound + UNIT_TOLERANCE]]:

@@ -136,9 +136,7 @@ def phase_portrait(
 
 
 def with_trace_determinant(matrix: Array, trace: float, determinant: float) -> Array:
-    """A matrix near `matrix` with this trace and determinant: shift the diagonal, then fix a
-    corner.
-    """
+    """A nearby matrix with this trace and determinant: shift the diagonal, fix a corner."""
     moved = matrix + (trace - np.trace(matrix)) / 2 * np.eye(2)
     if abs(moved[0, 1]) < 0.25:
         moved[0, 1] = 1.0

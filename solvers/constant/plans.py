@@ -18,9 +18,7 @@ from solvers.errors import ModelError
 
 @dataclass(frozen=True)
 class Plan:
-    """Expected efforts (x₁, x₂), states (k₁, k₂, k₃) and the loss without shocks, seen from
-    date 1.
-    """
+    """Efforts (x₁, x₂), states (k₁, k₂, k₃) and the shock-free loss, as expected at date 1."""
 
     efforts: tuple[float, float]
     states: tuple[float, float, float]

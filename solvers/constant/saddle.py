@@ -47,9 +47,7 @@ class SaddlePath:
     def path(
         self, initial: ArrayLike | None, inputs: ArrayLike | None = None, periods: int = 20
     ) -> Array:
-        """x_0, x_1, … from k_0 = initial when u_t = inputs[t] is known, and keeps its last
-        value.
-        """
+        """x_0, x_1, … from k_0 = initial under a known u_t = inputs[t], whose last row lasts."""
         if self.policy is None or self.feedthrough is None or self._discount is None:
             raise ModelError(f"There is no unique path to follow. {self.reason}")
         a, b, fixed = self._system

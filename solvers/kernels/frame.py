@@ -8,9 +8,7 @@ from solvers.verdict import Array
 
 @kernel
 def find_triangular(matrices: Array, found: Array, diagonals: Array) -> None:
-    """Whether each cell's matrices share an eigenvector, and if so the moduli of their
-    diagonals.
-    """
+    """Whether each cell's matrices share an eigenvector, and their diagonals' moduli if so."""
     for cell in range(len(matrices)):
         half = upper = lower = 0.0  # from the matrix that is furthest from a multiple of I
         for m in matrices[cell]:

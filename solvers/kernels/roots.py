@@ -27,9 +27,7 @@ _dlahqr, _dtrsen = _lapack("dlahqr", 14), _lapack("dtrsen", 18)
 
 @kernel
 def pencil(core: Array, lagged: int, leading: Array, ahead: Array, now: Array) -> None:
-    """ahead·w' = now·w for core = [current | lead | lag] and w = (lagged at t - 1, leading at
-    t).
-    """
+    """ahead·w' = now·w, for core = [current | lead | lag] and w = (lagged(-1), leading)."""
     size = len(core)
     ahead[:], now[:] = 0.0, 0.0
     for i in range(size):

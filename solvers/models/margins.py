@@ -162,9 +162,7 @@ def margins_at(model: Compiled, points: Points, question: Question) -> Margins:
 
 
 def _along_pattern(matrices: Array, order: Array) -> Array:
-    """Growth of the product; an infinite matrix, which stands for a zero root, makes it
-    infinite.
-    """
+    """Growth of the product; infinite if a matrix is, which stands for a zero root."""
     finite = checks.finite_items(matrices)
     return np.where(
         finite, pattern_growth(np.where(finite[:, None, None, None], matrices, 0), order), np.inf

@@ -112,9 +112,7 @@ class Model:
         return name
 
     def refusal(self, criterion: str) -> str | None:
-        """Why this criterion does not apply to the model under a Markov chain, or None if it
-        does.
-        """
+        """Why this criterion does not apply under a Markov chain, or None if it does."""
         if self.lagged and criterion != "mean_square":
             return (
                 "It needs a purely forward-looking model, and here the past of"

@@ -51,9 +51,7 @@ def minimal_state(
 def _add_shock_processes(
     system: System, chain: Array, omega: Array, rows: Array, y: Array, states: Array
 ) -> None:
-    """Fill in N_i, the effect of last period's processes on y, from M_i N_i + lead_i E N Z_i =
-    rest.
-    """
+    """Fill in N_i, past processes' effect on y, from M_i N_i + lead_i E N Z_i = rest."""
     if not states.size:
         return
     today = (system.current + system.lead @ np.tensordot(chain, omega, 1))[:, rows]
@@ -73,9 +71,7 @@ def _add_shock_processes(
 
 
 def announced_path(spell: System, final: Array, shocks: Array, periods: int) -> Array:
-    """Deviations when the regimes of `spell` and e_t = shocks[t] are known, and Ω = final
-    afterwards.
-    """
+    """Deviations under a known `spell` of regimes and e_t = shocks[t], then Ω = final."""
     omegas, shifts = [final], [np.zeros(len(final))]
     for t in reversed(range(len(shocks))):
         today = spell.current[t] + spell.lead[t] @ omegas[0]

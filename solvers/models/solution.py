@@ -251,9 +251,7 @@ class Solution:
         return self._states[states[: len(path)]] + 1, self._named(path)
 
     def moments(self) -> tuple[Array, Array] | None:
-        """E[x_t x_tᵀ | s] and E[x_{t+1} x_tᵀ | s] for each regime or phase, or None if there
-        are none.
-        """
+        """E[x_t x_tᵀ | s] and E[x_{t+1} x_tᵀ | s] for each regime or phase, if they exist."""
         dynamics, impact = self._law
         steps = np.broadcast_to(dynamics, (len(dynamics), *dynamics.shape))
         return regime_moments(

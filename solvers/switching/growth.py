@@ -35,6 +35,7 @@ class Effort:
 
 
 DRAFT = Effort(8e-3, 64, 0, 2_100, 16)
+INTERPOLATED = Effort(2e-3, 512, 0, 10_500, 64)  # as exact as what is drawn between its cells
 SCREEN = Effort(1e-3, 2048, 0, 10_500, 64)
 MAP = Effort(1e-3, 2048, 10**9, 42_000, 128)
 CAPTION = Effort(2e-4, 4096, 0, 105_000, 512)

@@ -40,18 +40,14 @@ class SwitchingSolution:
 
 @dataclass(frozen=True)
 class Solved:
-    """In each cell: Ω's columns for the lagged variables, and ½ log of r_Ω and r_F (NaN if
-    none).
-    """
+    """By cell: Ω's columns for the lagged variables, and ½ log of r_Ω and r_F (or NaN)."""
 
     omega: Array
     solution_growth: Array
     sunspot_growth: Array
 
     def margins(self) -> tuple[Array, Array]:
-        """The margins for uniqueness and existence; NaN where a stabler solution might be
-        missed.
-        """
+        """Uniqueness and existence margins; NaN where a stabler solution might be missed."""
         stable = self.solution_growth <= UNIT_TOLERANCE
         known = stable | _least(self.solution_growth, self.sunspot_growth)
         return np.where(known, -self.sunspot_growth, np.nan), np.where(

@@ -63,9 +63,7 @@ class Sunspot:
 
 
 def _bounded(links: Sequence[Sequence[Array]], transition: Array) -> bool | None:
-    """Scalar links commute, so the path is bounded if every possible cycle of regimes shrinks
-    it.
-    """
+    """Scalar links commute, so a path is bounded if every cycle of regimes shrinks it."""
     if max(link.size for row in links for link in row) > 1:
         return None
     gains = np.array([[np.abs(link).sum() for link in row] for row in links]) * (transition > 0)
