@@ -17,7 +17,7 @@ from solvers.models.margins import Margins, Question, cell_cost
 from solvers.models.sweep import margins_on, sweep
 from solvers.models.tracing import Lattice, Traced, trace
 from solvers.spreadsheet import grid_rows
-from solvers.switching.growth import DRAFT
+from solvers.switching.growth import DRAFT, INTERPOLATED
 from solvers.verdict import Array
 
 # Costs are in microseconds of one core. They come from sizes and never from a clock, so a request
@@ -58,14 +58,10 @@ def region_lattice(view: View, cost: float, overlay: bool) -> Lattice:
         return Lattice(65, 49, 16, 8)
     if cost > QUICK:
         return Lattice(129, 97, 16, 4) if not overlay else Lattice(33, 25, 8, 8)
+    if view.draft and cost < 4:
+        return Lattice(65, 49, 2, 2)
     if view.draft:
-        return (
-            Lattice(33, 25, 2, 2)
-            if overlay and cost >= 4
-            else Lattice(65, 49, 2, 2)
-            if cost < 4
-            else Lattice(65, 49, 4, 4)
-        )
+        return Lattice(33, 25, 2, 2) if overlay else Lattice(65, 49, 4, 4)
     if overlay:
         return Lattice(129, 97, 4, 4) if cost < 4 else Lattice(65, 49, 4, 4)
     return Lattice(257, 193, 4, 4) if cost < 4 else Lattice(257, 193, 8, 8)
@@ -83,6 +79,11 @@ def heat_lattice(view: View, cost: float) -> Lattice:
     if view.draft:
         return Lattice(49, 37, 1, 1)
     return Lattice(241, 161, 1, 1) if cost < 4 else Lattice(161, 121, 8, 8, bend=8e-3)
+
+
+def script_side(cost: float) -> int:
+    """Cells along each axis of the map in an exported script."""
+    return 201 if cost <= QUICK else 41
 
 
 def _earlier(carry: str) -> Array:
@@ -106,6 +107,8 @@ def traced_map(
 ) -> Traced:
     """The map on the frame's window. Only the main map is `resume`d over several requests."""
     model, names = view.model, [key[2:] for key in frame.keys]
+    if lattice.bend < np.inf:
+        question = replace(question, effort=INTERPOLATED)
     # Moving the point along an axis does not change the map.
     pins = {name: value for name, value in view.parameters.items() if name not in names}
     key = (

@@ -22,9 +22,9 @@ def _settings(parameters: Mapping[str, float] | None = None, **fields: str) -> d
     )
 
 
-def _fwz(phi_2: float, p11: float, **fields: str) -> dict[str, str]:
+def _fwz(phi_2: float, p11: float) -> dict[str, str]:
     values = {"beta": 0.99, "kappa": 0.132, "phi_1": 0.8, "phi_2": phi_2, "p11": p11, "p22": 0.95}
-    return _settings(values, x="phi_1", y="phi_2", xrange="0,2", yrange="0.5,3", **fields)
+    return _settings(values, x="phi_1", y="phi_2", xrange="0,2", yrange="0.5,3")
 
 
 def _neusser(**fields: str) -> dict[str, str]:

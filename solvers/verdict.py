@@ -31,6 +31,11 @@ VERDICTS = np.array(list(Verdict), dtype=object)
 DETERMINATE, INDETERMINATE, NO_STABLE_SOLUTION, UNDECIDED = range(4)
 
 
+def deciding_margin(uniqueness: Array, existence: Array) -> Array:
+    """The margin for uniqueness, unless no stable solution exists."""
+    return np.where(existence < -UNIT_TOLERANCE, existence, uniqueness)
+
+
 def classify(margin: ArrayLike, error: ArrayLike, existence: ArrayLike = np.inf) -> Array:
     """Indices into VERDICTS. `existence` is negative where no stable solution exists.
 

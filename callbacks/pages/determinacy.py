@@ -125,9 +125,7 @@ def screen(view: View) -> Screen:
             [*above, *mapping.axis_tools(view)],
             table=lambda: mapping.map_rows(view, frame, question),
         ),
-        script=lambda: scripts.map_script(
-            view, frame, view.arguments(), 201 if cost <= mapping.QUICK else 41
-        ),
+        script=lambda: scripts.map_script(view, frame, view.arguments(), mapping.script_side(cost)),
         progress=traced.progress,
         carry=mapping.carry_of(traced),
         **common,

@@ -47,7 +47,8 @@ def screen(view: View) -> Screen:
     page = current_step(view)[2].page if view["lesson"] else "/"
     drawn = _SHOWN[page].screen(replace(view, path=page))
     if drawn.main is None:  # the Model page leads with its editor, which a lesson does not show
-        return replace(drawn, main=drawn.sides()[0], sides=lambda: drawn.sides()[1:])
+        first, *others = drawn.sides()
+        return replace(drawn, main=first, sides=lambda: others)
     # The step has chosen the axes and the system, so only sliders and buttons stay.
     tools = [tool for tool in drawn.main.tools if "choice" not in getattr(tool, "className", "")]
     return replace(drawn, main=replace(drawn.main, tools=tools))

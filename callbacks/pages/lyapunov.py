@@ -18,7 +18,7 @@ from solvers.models.margins import Points, Question, margins_at
 from solvers.models.sweep import sweep
 from solvers.switching import deterministic_maps, running_exponents
 from solvers.switching.chains import cycle
-from solvers.switching.growth import DRAFT, INTERPOLATED, SCREEN
+from solvers.switching.growth import DRAFT, SCREEN
 from solvers.verdict import Array
 
 QUESTION = "How fast do paths grow?"
@@ -152,8 +152,7 @@ def screen(view: View) -> Screen:
     lattice = mapping.heat_lattice(replace(view, draft=view.draft or draw == "line"), cost)
 
     def heat() -> tuple[Picture, maps.Traced]:
-        asked = replace(question, effort=INTERPOLATED) if lattice.bend < np.inf else question
-        traced = mapping.traced_map(view, frame, asked, lattice, resume=draw != "line")
+        traced = mapping.traced_map(view, frame, question, lattice, resume=draw != "line")
         if draw == "surface":
             figure = maps.exponent_surface(frame, traced.margin, name, here)
         else:
@@ -207,7 +206,7 @@ def screen(view: View) -> Screen:
             view,
             frame,
             view.arguments("lyapunov") | ({"largest": True} if largest else {}),
-            201 if cost <= mapping.QUICK else 41,
+            mapping.script_side(cost),
         ),
         lambda: [
             heat()[0] if draw == "line" else _lines(view, frame, question, False),

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from callbacks import mapping
+from callbacks.model_pictures import EXPLODED
 from callbacks.view import View, read_numbers
 from layouts.controls import button, select
 from layouts.figures.phase import trace_determinant
@@ -65,6 +66,6 @@ def paths_over_time(
     return Picture(
         title,
         figure,
-        "This path explodes, so it is cut short." if far.size else None,
+        EXPLODED if far.size else None,
         help="The path that was started last.",
     )

@@ -154,7 +154,7 @@ def _statistics(view: View, solution: Solution, sunspot: Sunspot) -> Picture:
         ),
         f" = {sunspot.radius:.4f}. ",
     ]
-    title = f"Variance of {model_pictures.title_of(model, name)}"
+    variable = model_pictures.title_of(model, name)
     plain, extra = (
         (solution.moments() if solution.dynamics is not None else None),
         sunspot.moments(),
@@ -188,9 +188,9 @@ def _statistics(view: View, solution: Solution, sunspot: Sunspot) -> Picture:
         term("Persistence", "The slope of next period's value on today's, within this regime."),
     ]
     return Picture(
-        title.replace("Variance of", "Without → with sunspots:"),
+        f"Without → with sunspots: {variable}",
         None,
-        [table(header, rows, title), remark([*radius, bounded])],
+        [table(header, rows, f"Variance of {variable}"), remark([*radius, bounded])],
     )
 
 

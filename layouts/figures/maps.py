@@ -317,16 +317,8 @@ def exponent_lines(
         "fillcolor": "@positive-1",
     }
     # Where a complex pair makes the two curves one, drawing both would fill in the dashes.
-    frozen = np.vstack(
-        [
-            frozen[:1],
-            np.where(
-                np.isclose(frozen[1:], frozen[0]) & np.roll(np.isclose(frozen[1:], frozen[0]), 1),
-                np.nan,
-                frozen[1:],
-            ),
-        ]
-    )
+    same = np.isclose(frozen[1:], frozen[0])
+    frozen = np.vstack([frozen[:1], np.where(same & np.roll(same, 1), np.nan, frozen[1:])])
     style = ("@ink", 2.5) if switching is None else ("@soft", 1.5, "dash")
     traces = [line(*joined(np.column_stack([x, row]) for row in frozen), frozen_name, *style)]
     if switching is not None:

@@ -17,7 +17,7 @@ from solvers.switching.criteria import forward_margin, solve_stack
 from solvers.switching.growth import MAP, Effort, mean_square_growth, moment_growth
 from solvers.switching.lagged import solve_cells
 from solvers.switching.radii import pattern_growth
-from solvers.verdict import UNIT_TOLERANCE, Array, Verdict, classify
+from solvers.verdict import Array, Verdict, classify, deciding_margin
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Margins:
 
     @property
     def margin(self) -> Array:
-        return np.where(self.existence < -UNIT_TOLERANCE, self.existence, self.uniqueness)
+        return deciding_margin(self.uniqueness, self.existence)
 
     @property
     def codes(self) -> Array:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.models.margins import Margins
-from solvers.verdict import UNIT_TOLERANCE, Array, classify
+from solvers.verdict import UNIT_TOLERANCE, Array, classify, deciding_margin
 
 FAR = 50.0  # stands in for an infinite margin, so that it can be interpolated
 
@@ -49,7 +49,7 @@ class Traced:
 
     @property
     def margin(self) -> Array:
-        return np.where(self.existence < -UNIT_TOLERANCE, self.existence, self.uniqueness)
+        return deciding_margin(self.uniqueness, self.existence)
 
     @property
     def undefined(self) -> Array:
