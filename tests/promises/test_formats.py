@@ -1,0 +1,52 @@
+"""Links and files from a release open whole. tests/browser/test_promises.py has the browser's part.
+
+The files here were recorded from a release. Add to them, but never edit an entry.
+"""
+
+import json
+from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+
+from layouts.fields import FIELDS, TEXTS
+from solvers import load_model
+from tests.client import said, view
+
+HERE = Path(__file__).parent
+LINKS = json.loads((HERE / "links.json").read_text(encoding="utf-8"))
+SETTINGS = json.loads((HERE / "settings.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("released", LINKS, ids=lambda entry: entry.get("short", "own texts"))
+def test_links(released):
+    parts = urlsplit(released["link"])
+    for address in {released["link"], released.get("short", released["link"])}:
+        answer = view(address, shared=released["own"], opening=True, draft=True)
+        assert not (answer["dropped"] or answer["errors"] or answer["problem"])
+        assert answer["path"] == parts.path
+        assert dict(parse_qsl(parts.query)).items() <= answer["query"].items()
+        assert said(answer).startswith(released["headline"])
+        drawn = [card for card in answer["cards"].values() if card and card["figure"]]
+        assert len(drawn) >= released["figures"]
+
+
+def test_settings_keep_the_defaults_that_links_leave_out():
+    assert {key: FIELDS[key].default for key in SETTINGS["defaults"]} == SETTINGS["defaults"]
+    for key, options in SETTINGS["choices"].items():
+        assert set(options) <= set(FIELDS[key].options)
+    assert set(SETTINGS["texts"]) <= set(TEXTS)
+
+
+def test_every_word_of_the_notation():
+    model = load_model(HERE / "notation.mod")
+    description = model.compiled.description
+    assert model.title == "Fisher, with two governors"
+    assert [str(regime) for regime in model.regimes] == ["D, dove", "H, hawk"]
+    assert model.parameters == {"rho": 0.9, "phi_1": 0.95, "phi_2": 1.5, "p11": 0.8, "p22": 0.9}
+    assert model.question().order == (0, 1, 1)
+    assert model.solve(criterion="mean_square").radii[1] == pytest.approx(0.905895, abs=1e-6)
+    assert model.range_of("phi_1") == (0, 3)
+    assert (description.axes, description.shown) == (["phi_2", "phi_1"], ["r", "p"])
+    assert model.labels["rho"].help == "How long a shock lasts."
+    assert not model.warnings
