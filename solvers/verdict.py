@@ -31,6 +31,12 @@ VERDICTS = np.array(list(Verdict), dtype=object)
 DETERMINATE, INDETERMINATE, NO_STABLE_SOLUTION, UNDECIDED = range(4)
 
 
+def verdict_of(exists: bool, unique: bool) -> Verdict:
+    if not exists:
+        return Verdict.no_stable_solution
+    return Verdict.determinate if unique else Verdict.indeterminate
+
+
 def deciding_margin(uniqueness: Array, existence: Array) -> Array:
     """The margin for uniqueness, unless no stable solution exists."""
     return np.where(existence < -UNIT_TOLERANCE, existence, uniqueness)

@@ -6,6 +6,7 @@ from solvers.verdict import Array
 
 # Without it, a long chain of small coefficients would be scaled up link by link, without end.
 RESTRAINT = 0.01
+NOISE = 1e-12  # of the largest entries in the same row and column
 
 
 def _fit_logs(logs: Array, weights: Array) -> tuple[Array, Array]:
@@ -17,7 +18,20 @@ def _fit_logs(logs: Array, weights: Array) -> tuple[Array, Array]:
     return -weighted.sum(axis=1) / per_row - shares @ columns, columns
 
 
+def scale_rows(sizes: Array) -> tuple[Array, Array]:
+    """Powers of two that bring each equation's largest entry to one. Variables keep their units."""
+    return np.exp2(-np.rint(np.log2(_or_one(sizes.max(axis=1))))), np.ones(len(sizes))
+
+
 def balance(sizes: Array, extra: Array) -> tuple[Array, Array]:
+    """`balance_every_entry`, blind to the entries that are zero but for rounding."""
+    magnitudes = np.hstack([sizes, np.abs(extra)])
+    peers = np.minimum(magnitudes.max(axis=1, keepdims=True), magnitudes.max(axis=0))
+    magnitudes[magnitudes < NOISE * peers] = 0
+    return balance_every_entry(*np.hsplit(magnitudes, [len(sizes)]))
+
+
+def balance_every_entry(sizes: Array, extra: Array) -> tuple[Array, Array]:
     """Powers of two r and c that make r_i·sizes_ij·c_j of order one.
 
     The columns of `extra` (shocks, errors) tie together blocks of equations that share no variable.

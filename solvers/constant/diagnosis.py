@@ -1,12 +1,12 @@
 """Why a constant-coefficient model got its verdict, in plain words."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, sparse
-from scipy.sparse import csgraph
+from scipy import linalg
 
+from solvers.constant.blocks import simultaneous_blocks
 from solvers.constant.pencil import Split, growth, ratios
 from solvers.errors import counted, listing
 from solvers.verdict import UNIT_TOLERANCE, Array, Verdict
@@ -61,12 +61,8 @@ def _invertible(matrix: Array) -> bool:
 
 def _blocks_invertible(matrix: Array) -> bool:
     """A long chain of equations can be badly conditioned although each link is sound."""
-    solves = csgraph.maximum_bipartite_matching(sparse.csr_array(matrix != 0), "column")
-    if (solves < 0).any():
-        return False
-    square = matrix[:, solves]
-    count, group = csgraph.connected_components(sparse.csr_array(square != 0), connection="strong")
-    return all(_invertible(square[np.ix_(group == k, group == k)]) for k in range(count))
+    blocks = simultaneous_blocks(matrix != 0)
+    return blocks is not None and all(_invertible(matrix[np.ix_(*block)]) for block in blocks)
 
 
 def singular_pencil(
@@ -96,8 +92,10 @@ def singular_pencil(
 
 def _modes(
     split: Split, errors: Array, variables: Sequence[str]
-) -> tuple[list[tuple[str, ...]], Array]:
-    """For each root, its variables and how strongly an expectational error can move it."""
+) -> tuple[list[tuple[str, ...]], Array, Array]:
+    """For each root: its variables, how strongly an expectational error can move it, and a column
+    with every variable's share in it.
+    """
     values, left, right = linalg.eig(split.omega, split.lam, left=True, homogeneous_eigvals=True)
     found = ratios(*values)
     left = left / np.linalg.norm(left, axis=0)
@@ -109,18 +107,20 @@ def _modes(
     for root in np.where(np.isfinite(split.roots), split.roots, 1e30):
         order.append(int(np.abs(free - root).argmin()))
         free[order[-1]] = 1e60
-    return [_leading_names(parts[:, k], variables, 0.2, 4) for k in order], control[order]
+    names = [_leading_names(parts[:, k], variables, 0.2, 4) for k in order]
+    return names, control[order], (parts / parts.sum(axis=0))[:, order]
 
 
 def _suspects(
-    rate: Array, control: Array, unit: Array, kept: int, surplus: int, exists: bool
+    rate: Array, control: Array, unit: Array, cleared: Array, kept: int, surplus: int, exists: bool
 ) -> Array:
-    """The roots most likely to be on the wrong side."""
+    """The roots most likely to be on the wrong side. Those of a sound block are `cleared`."""
     if exists:
-        ranked = np.lexsort((-rate[:kept], unit[:kept], control[:kept] < 1e-8))
+        ranked = np.lexsort((-rate[:kept], unit[:kept], control[:kept] < 1e-8, cleared[:kept]))
         return ranked[: max(-surplus, 1)]
     stuck = kept + np.flatnonzero((control[kept:] < 1e-8) & np.isfinite(rate[kept:]))
-    return stuck if stuck.size else kept + np.argsort(rate[kept:])[: max(surplus, 1)]
+    ranked = kept + np.lexsort((rate[kept:], cleared[kept:], np.isinf(rate[kept:])))
+    return stuck if stuck.size else ranked[: max(surplus, 1)]
 
 
 def diagnose(
@@ -130,20 +130,26 @@ def diagnose(
     variables: Sequence[str],
     continuous: bool,
     noun: str,
+    suspected: Callable[[Verdict], Array] | None = None,
 ) -> Diagnosis:
-    """`errors` is an orthonormal basis of Π's columns, and `noun` is what the user calls them."""
+    """`errors` is an orthonormal basis of Π's columns, and `noun` is what the user calls them.
+
+    `suspected` marks the variables in the blocks of equations that get this verdict on their own.
+    """
     size, forward = len(split.roots), errors.shape[1]
     unstable, rate = size - split.kept, growth(split.roots, continuous)
     unit = np.abs(rate - (0 if continuous else 1)) <= UNIT_TOLERANCE
     names: list[tuple[str, ...]] = [()] * size
     at_fault = np.zeros(size, bool)
     if size <= DESCRIBED or verdict != Verdict.determinate or unit.any():
-        names, control = _modes(split, errors, variables)
+        names, control, shares = _modes(split, errors, variables)
         if verdict != Verdict.determinate:
+            cleared = suspected(verdict) @ shares < 0.5 if suspected else np.zeros(size, bool)
             suspects = _suspects(
                 rate,
                 control,
                 unit,
+                cleared,
                 split.kept,
                 unstable - forward,
                 verdict == Verdict.indeterminate,

@@ -1,18 +1,19 @@
 """Blanchard and Kahn's route: E_t x_{t+1} = A x_t + B u_t with some variables predetermined."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers import checks
-from solvers.constant.balance import balance
 from solvers.constant.diagnosis import Diagnosis, diagnose
 from solvers.constant.pencil import split_roots
+from solvers.constant.routes import Attempt, best_route
 from solvers.constant.sims import RANK, Names, SimsSolution, solve_canonical
 from solvers.errors import ModelError, unknown
-from solvers.verdict import Array, Verdict
+from solvers.misfit import USABLE, misfit
+from solvers.verdict import Array, Verdict, verdict_of
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class SaddlePath:
 
         p_t = policy·k_t + feedthrough·u_t,      k_{t+1} = dynamics·k_t + impact·u_t.
 
-    The matrices are None unless the verdict is determinate.
+    The matrices are None unless the verdict is determinate and they satisfy the equations.
     """
 
     verdict: Verdict
@@ -35,6 +36,7 @@ class SaddlePath:
     dynamics: Array | None = None
     impact: Array | None = None
     _discount: Array | None = field(default=None, repr=False)
+    warnings: tuple[str, ...] = ()
 
     @property
     def reason(self) -> str:
@@ -49,7 +51,8 @@ class SaddlePath:
     ) -> Array:
         """x_0, x_1, … from k_0 = initial under a known u_t = inputs[t], whose last row lasts."""
         if self.policy is None or self.feedthrough is None or self._discount is None:
-            raise ModelError(f"There is no unique path to follow. {self.reason}")
+            why = " ".join([self.reason, *self.warnings])
+            raise ModelError(f"There is no unique path to follow. {why}")
         a, b, fixed = self._system
         given = np.zeros((1, b.shape[1]))
         if inputs is not None and b.size:
@@ -105,18 +108,39 @@ def blanchard_kahn(
     the eigenvectors, so A may be singular or have repeated roots.
     """
     matrix, loading, fixed, names = _checked(a, b, predetermined, variables)
+
+    def attempt(rows: Array, units: Array) -> Attempt[SaddlePath]:
+        saddle = _solve_scaled(matrix, loading, fixed, names, rows, units)
+        return Attempt(saddle, saddle.verdict, saddle.diagnosis, _misfit(saddle))
+
+    best = best_route(np.eye(len(matrix)) + np.abs(matrix), loading, attempt)
+    found = replace(best.result, warnings=best.warnings)
+    if (best.misfit or 0) > USABLE:
+        return replace(found, policy=None, feedthrough=None, dynamics=None, impact=None)
+    return found
+
+
+def _misfit(saddle: SaddlePath) -> float | None:
+    """Put one period after a unit of each k and each u into the equations."""
+    if saddle.policy is None or saddle.feedthrough is None:
+        return None
+    assert saddle.dynamics is not None and saddle.impact is not None
+    matrix, loading, fixed = saddle._system
+    identity, count = np.eye(len(matrix)), int(fixed.sum())
+    on_path = identity[:, fixed] + identity[:, ~fixed] @ saddle.policy
+    today = np.hstack([on_path, identity[:, ~fixed] @ saddle.feedthrough])
+    tomorrow = on_path @ np.hstack([saddle.dynamics, saddle.impact])
+    return misfit([(-identity, tomorrow), (matrix, today)], np.pad(loading, ((0, 0), (count, 0))))
+
+
+def _solve_scaled(
+    matrix: Array, loading: Array, fixed: Array, names: list[str], rows: Array, units: Array
+) -> SaddlePath:
     identity = np.eye(len(matrix))
-    rows, units = balance(identity + np.abs(matrix), loading)
     split = split_roots(np.diag(rows * units), rows[:, None] * matrix * units, 1.0, False)
     overlap = np.linalg.svd(split.z[fixed, : split.kept], compute_uv=False)
     reaches = bool((overlap > RANK).sum() == fixed.sum())
-    verdict = (
-        Verdict.no_stable_solution
-        if not reaches
-        else Verdict.determinate
-        if split.kept == fixed.sum()
-        else Verdict.indeterminate
-    )
+    verdict = verdict_of(reaches, unique=split.kept == fixed.sum())
     diagnosis = diagnose(split, identity[:, ~fixed], verdict, names, False, "jump variable")
     groups = (
         tuple(name for name, flag in zip(names, fixed, strict=True) if flag == side)

@@ -1,23 +1,26 @@
 """Sims (2000): Γ₀ y(t) = Γ₁ y(t-1) + C + Ψ z(t) + Π η(t), or Γ₀ ẏ = Γ₁ y + … in continuous time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
 from solvers import checks
-from solvers.constant.balance import balance
 from solvers.constant.diagnosis import Diagnosis, diagnose, singular_pencil
 from solvers.constant.foresight import Foresight
 from solvers.constant.motion import Moments, Motion
 from solvers.constant.pencil import Split, reachable, split_by_bounds, split_roots
+from solvers.constant.routes import Attempt, best_route
 from solvers.errors import ModelError
-from solvers.verdict import Array, Verdict
+from solvers.misfit import USABLE, misfit, without_noise
+from solvers.verdict import Array, Verdict, verdict_of
 
 RANK = 1e-9  # singular values of Q₂Π, whose scale is one
 SPAN = 1e-7  # the part of a unit vector that may lie outside a span
+CHECKED_PERIODS = 3
 
 Bounds = Sequence[tuple[ArrayLike, float]]
 
@@ -29,7 +32,8 @@ class SimsSolution:
     In continuous time ẏ = dynamics·y + constant + impact·z, and `levels` = (H, h) says H y = h.
     `exists` is condition A′ (serially uncorrelated z), `exists_anticipated` is A and `unique` is B.
     Matrices are None where no solution exists. Under indeterminacy they give one solution of many,
-    to which sunspots·γ(t) may be added for any unforecastable γ with `degree` entries.
+    to which sunspots·γ(t) may be added for any unforecastable γ with `degree` entries. They are
+    also None if they failed the check against the equations, and `warnings` then says so.
     """
 
     verdict: Verdict
@@ -48,6 +52,7 @@ class SimsSolution:
     levels: tuple[Array, Array] | None = None
     residual: float | None = None
     _foresight: Foresight | None = field(default=None, repr=False)
+    warnings: tuple[str, ...] = ()
 
     @property
     def reason(self) -> str:
@@ -59,7 +64,8 @@ class SimsSolution:
 
     def _solved(self) -> Foresight:
         if self._foresight is None:
-            raise ModelError(f"There is no solution to follow. {self.reason}")
+            why = " ".join(self.warnings) if self.exists else self.reason
+            raise ModelError(f"There is no solution to follow. {why}")
         return self._foresight
 
     def _loading(self, covariance: ArrayLike | None) -> Array:
@@ -122,11 +128,12 @@ class SimsSolution:
 
 @dataclass(frozen=True)
 class Names:
-    """What the reasons call things."""
+    """What the reasons call things. `suspects` finds the variables to blame if the check fails."""
 
     variables: Sequence[str]
     equations: Sequence[str]
     errors: str = "expectational error"
+    suspects: Callable[[Verdict], Array] | None = None
 
     @classmethod
     def of(
@@ -212,11 +219,54 @@ def solve_canonical(
     bound: float | list[tuple[Array, float]] = 1.0,
 ) -> SimsSolution:
     """`gensys` on checked arrays."""
-    rows, units = balance(np.abs(g0) + np.abs(g1), np.hstack([psi, pi]))
-    g0, g1 = rows[:, None] * g0 * units, rows[:, None] * g1 * units
-    c, psi = rows * c, rows[:, None] * psi
-    errors = _unit_columns(rows[:, None] * pi)
-    errors = linalg.orth(errors, 1e-12) if errors.size else errors
+
+    def attempt(rows: Array, units: Array) -> Attempt[SimsSolution]:
+        errors = _unit_columns(rows[:, None] * pi)
+        errors = linalg.orth(errors, 1e-12) if errors.size else errors
+        system = rows[:, None] * g0, rows[:, None] * g1, rows * c, rows[:, None] * psi, errors
+        solution = _solve_scaled(system, units, names, continuous, bound)
+        return Attempt(solution, solution.verdict, solution.diagnosis, _misfit(solution, *system))
+
+    best = best_route(np.abs(g0) + np.abs(g1), np.hstack([psi, pi]), attempt)
+    found = best.result
+    if (best.misfit or 0) > USABLE:
+        conditions = found.exists, found.exists_anticipated, found.unique, found.degree
+        found = SimsSolution(found.verdict, found.diagnosis, *conditions)
+    return replace(found, warnings=best.warnings)
+
+
+def _misfit(
+    solution: SimsSolution, g0: Array, g1: Array, c: Array, psi: Array, errors: Array
+) -> float | None:
+    """Put the first periods after each shock and sunspot, and the constant, into the equations."""
+    dynamics, impact, sunspots = solution.dynamics, solution.impact, solution.sunspots
+    if dynamics is None or impact is None or sunspots is None or solution.constant is None:
+        return None
+    path = [np.hstack([impact, sunspots])]
+    shocks = np.pad(psi, ((0, 0), (0, solution.degree)))
+    surprises = errors @ (errors.T @ (g0 @ path[0] - shocks))
+    worst = misfit([(g0, path[0])], -shocks - surprises)
+    for _ in range(CHECKED_PERIODS):
+        path.append(without_noise(dynamics @ path[-1], np.abs(dynamics) @ np.abs(path[-1])))
+    # Later periods may be nothing but rounding, so each is judged beside the first.
+    scale = np.abs(path[0]).max(axis=0)
+    for before, after in pairwise(path):
+        worst = max(worst, misfit([(g0, after), (-g1, before)], scale=scale))
+    level = solution._solved().motion.level[:, None]
+    following = dynamics @ level + solution.constant[:, None]
+    return max(worst, misfit([(g0, following), (-g1, level)], -c[:, None]))
+
+
+def _solve_scaled(
+    system: tuple[Array, ...],
+    units: Array,
+    names: Names,
+    continuous: bool,
+    bound: float | list[tuple[Array, float]],
+) -> SimsSolution:
+    """Solve for y/units. `system` is Γ₀, Γ₁, C, Ψ and an orthonormal basis of Π's columns."""
+    g0, g1, c, psi, errors = system
+    g0, g1 = g0 * units, g1 * units
     if singular := singular_pencil(g0, g1, names.variables, names.equations):
         return SimsSolution(Verdict.undecided, singular)
     try:
@@ -237,14 +287,10 @@ def solve_canonical(
     shocks = q2 @ _unit_columns(psi)
     rest = _suppressed_level(split, q2 @ c, continuous)
     exists = rest is not None and bool(np.abs(beyond @ shocks).max(initial=0) < SPAN)
-    verdict = (
-        Verdict.no_stable_solution
-        if not exists
-        else Verdict.indeterminate
-        if free.size
-        else Verdict.determinate
+    verdict = verdict_of(exists, unique=not free.size)
+    diagnosis = diagnose(
+        split, errors, verdict, names.variables, continuous, names.errors, names.suspects
     )
-    diagnosis = diagnose(split, errors, verdict, names.variables, continuous, names.errors)
     outcome = SimsSolution(verdict, diagnosis, exists, unique=not free.size)
     if rest is None or not exists:
         return outcome
@@ -287,7 +333,8 @@ def _with_matrices(
     coupling, past, loading = clean @ g0 @ z2, clean @ g1, clean @ psi
     level = z2 @ rest
     offset = clean @ c - (0 if continuous else coupling @ rest)
-    dynamics, impact = z1 @ past, z1 @ loading
+    dynamics = without_noise(z1 @ past, np.abs(past).max(initial=0))
+    impact = without_noise(z1 @ loading, np.abs(np.vstack([loading, psi])).max(axis=0))
     constant = z1 @ offset + (0 if continuous else level)
     motion = Motion(units * level, units, z1, past @ z1, offset + past @ level, continuous)
     theta_y = units[:, None] * (z1 @ coupling - z2)

@@ -1,0 +1,55 @@
+"""The blocks of equations that must be solved together, and which of them fail on their own."""
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse import csgraph
+
+from solvers.constant.balance import NOISE
+from solvers.constant.pencil import merge_repeated, ratios
+from solvers.verdict import UNIT_TOLERANCE, Array, Verdict
+
+
+def simultaneous_blocks(present: Array) -> list[tuple[Array, Array]] | None:
+    """The rows and columns of each diagonal block in the finest triangular form of a pattern.
+
+    None if the equations cannot each be given a variable of their own.
+    """
+    solves = csgraph.maximum_bipartite_matching(sparse.csr_array(present), "column")
+    if (solves < 0).any():
+        return None
+    needs = sparse.csr_array(present[:, solves])
+    count, group = csgraph.connected_components(needs, connection="strong")
+    return [(np.flatnonzero(group == k), solves[group == k]) for k in range(count)]
+
+
+def _surplus(lead: Array, current: Array, lag: Array, bound: float) -> int:
+    """How many more stable zeros det(lag + current·z + lead·z²) has than there are variables."""
+    identity, zero = np.eye(len(current)), np.zeros(current.shape)
+    weights = np.abs(np.hstack([lead, current, lag])).max(axis=1, keepdims=True)
+    now = np.block([[zero, identity], [-lag / weights, -current / weights]])
+    ahead = np.block([[identity, zero], [zero, lead / weights]])
+    roots = ratios(*linalg.eigvals(now, ahead, homogeneous_eigvals=True))
+    stable = np.abs(merge_repeated(roots, bound, False)) <= bound + UNIT_TOLERANCE
+    return int(stable.sum()) - len(current)
+
+
+def failing_variables(
+    lead: Array, current: Array, lag: Array, verdict: Verdict, bound: float = 1.0
+) -> Array:
+    """Marks the variables of the blocks whose own count of roots leads to this verdict.
+
+    If no block is to blame alone, all are marked.
+    """
+    sizes = np.abs(lead) + np.abs(current) + np.abs(lag)
+    peers = np.minimum(sizes.max(axis=1, keepdims=True), sizes.max(axis=0))
+    blocks = simultaneous_blocks(sizes > NOISE * peers) or []
+    wrong_sign = 1 if verdict == Verdict.indeterminate else -1
+    # Only a block with a lead can have too many stable roots, and only one with a lag too few.
+    dated = lead if verdict == Verdict.indeterminate else lag
+    able = [(rows, columns) for rows, columns in blocks if dated[np.ix_(rows, columns)].any()]
+    marked = np.zeros(len(current), bool)
+    for rows, columns in able:
+        own = np.ix_(rows, columns)
+        alone = len(able) == 1
+        marked[columns] = alone or wrong_sign * _surplus(lead[own], current[own], lag[own], bound) > 0
+    return marked if marked.any() else ~marked
