@@ -10,7 +10,7 @@ from pathlib import Path
 from flask import Flask
 from threadpoolctl import threadpool_limits
 
-from callbacks.web.health import url_prefix
+from callbacks.web.health import chosen_host, url_prefix
 from callbacks.web.serving import serve
 from solvers import ModelError
 from solvers.commands import add_commands
@@ -70,7 +70,7 @@ def _server_options(parser: argparse.ArgumentParser, defaults: bool) -> None:
 
     parser.add_argument(
         "--host",
-        default=default("SADDLEPATH_HOST", "127.0.0.1"),
+        default=chosen_host() if defaults else argparse.SUPPRESS,
         help="default: this computer only; 0.0.0.0 lets others in",
     )
     parser.add_argument(

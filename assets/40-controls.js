@@ -164,6 +164,7 @@
     pin,
     upload: (button) => app.pickFile((file) => sendFile(file, settingOf(button).key)),
     present: () => app.set({ present: app.state.query.present === "on" ? null : "on" }),
+    again: () => app.retry(),
     dismiss: () => app.notify(""),
   };
 

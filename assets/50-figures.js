@@ -11,7 +11,8 @@
   function colour(name, scheme) {
     if (!colours.has(name + scheme)) {
       const probe = document.body.appendChild(document.createElement("span"));
-      Object.assign(probe.style, { color: `var(--${name})`, colorScheme: scheme });
+      probe.dataset.theme = scheme;
+      probe.style.color = `var(--${name})`;
       colours.set(name + scheme, getComputedStyle(probe).color);
       probe.remove();
     }

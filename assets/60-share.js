@@ -17,7 +17,7 @@
   async function ask(what) {
     const { path, query, own, edits } = app.state;
     const unreachable = { refused: "The server did not answer. Try again." };
-    const reply = await app.call("export-request", "export-response", { path, query, own, edits, ...what }, 60000).catch(() => unreachable);
+    const reply = await app.call("export-request", "export-response", { path, query, own, edits, ...what }).catch(() => unreachable);
     if (reply.refused) (app.element("share").open ? status : app.notify)(reply.refused);
     else if (reply.code) Object.assign(app.element("share-code"), { src: reply.code, hidden: false });
     else downloadText(reply.name, reply.text);

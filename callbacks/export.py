@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import segno
 
+from callbacks.judging import MOST_WORK
 from callbacks.pages import phase
 from callbacks.reading import read_view
 from callbacks.render import PAGE_MODULES
 from callbacks.request import Request
 from layouts.screen import Figure
 from layouts.shell import CARDS
-from solvers import ModelError
+from solvers import ModelError, work
 from solvers.spreadsheet import write_rows
 
 MOST_IN_A_CODE = 2900  # bytes
@@ -39,7 +40,7 @@ def export(request: Request) -> dict[str, Any]:
     if request.export == "qr":
         return {"code": _code(request.link)}
     view = phase.settle(read_view(request).view)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), work.counting(MOST_WORK):
         screen = PAGE_MODULES[view.path].screen(view)
         if request.export == "py":
             return {"name": "saddlepath_view.py", "text": screen.script()}

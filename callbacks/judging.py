@@ -5,8 +5,7 @@ import math
 from callbacks.view import View
 from layouts import verdicts
 from layouts.screen import Content
-from solvers import ModelError, Verdict
-from solvers.errors import counted
+from solvers import ModelError, Verdict, work
 from solvers.models.linearise import LEAD
 from solvers.models.margins import cell_cost
 from solvers.models.solution import Solution
@@ -14,6 +13,11 @@ from solvers.switching.chains import closed_classes
 from solvers.switching.criteria import CRITERIA
 from solvers.switching.growth import CAPTION, DRAFT, SCREEN
 
+MOST_WORK = 15 * work.SECOND  # for a whole request
+TOO_MUCH = (
+    "This is more work than one request may ask for. The command `saddlepath check` has no such"
+    " limit."
+)
 MOST_SIZE = 1100  # variables, counting the forward-looking ones twice
 MOST_COST = 2e6  # microseconds
 MOST_COMPARED = 8  # forward-looking variables; beyond that the other criteria take seconds
@@ -27,10 +31,7 @@ def solve(view: View, criterion: str | None = None) -> Solution:
     if size**3 * len(view.in_play) > MOST_SIZE**3 or (
         not question.constant and cell_cost(compiled, question) > MOST_COST
     ):
-        raise ModelError(
-            "This is more work than one request may ask for. The command `saddlepath check` has no"
-            " such limit."
-        )
+        raise ModelError(TOO_MUCH)
     return Solution(compiled, view.parameters, question)
 
 
@@ -59,18 +60,13 @@ def verdict_box(view: View, solution: Solution, compare: bool = False, *more: Co
         for name in compared(view)
         if compare
     }
-    doubts = (
-        f"The file gave {counted(len(view.model.warnings), 'warning')}; see the Model page."
-        if view.model.warnings and view.path != "/model"
-        else None
-    )
     return verdicts.verdict_box(
         solution.verdict,
         solution.criterion,
         verdicts.with_margin(sentence, solution),
         verdicts.disagreement(results),
         *more,
-        doubts,
+        warnings=solution.warnings,
         q=view["q"],
         detail=verdicts.criteria_table(results, solution.criterion) if results else None,
     )

@@ -2,7 +2,9 @@
 
 import base64
 import binascii
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,19 +14,24 @@ from callbacks.view import View, read_numbers
 from layouts.controls import button, fold, select, text_box
 from layouts.figures.maps import Frame
 from layouts.screen import Content, Rows
-from solvers import ModelError
-from solvers.models.margins import Margins, Question, cell_cost
+from solvers import ModelError, work
+from solvers.models.instalments import CellTooCostly, Instalment
+from solvers.models.margins import Margins, Question, cell_cost, iterates
 from solvers.models.sweep import margins_on, sweep
 from solvers.models.tracing import Lattice, Traced, trace
 from solvers.spreadsheet import grid_rows
 from solvers.switching.growth import DRAFT, INTERPOLATED
 from solvers.verdict import Array
 
-# Costs are in microseconds of one core. They come from sizes and never from a clock, so a request
-# gets the same answer however busy the server is.
+# Costs are in the units of solvers.work. Guesses from sizes choose how fine a map is, and the work
+# that is counted as it is done decides where a request stops.
 QUICK, SLOW, TOO_SLOW = 60, 2000, 300_000
 BUDGET, DRAFT_BUDGET = 500_000, 60_000
+LONGEST_GRID = 5 * work.SECOND
+UNDERESTIMATE = 40  # how far a guess can fall short where the cells need a search
+COARSER = 3
 SAMPLED = ("lyapunov", "bounded", "moment")
+Result = TypeVar("Result")
 _MAPS: Cache[Traced] = Cache(
     24, lambda traced: 1000 + 3 * traced.error.nbytes + traced.computed.nbytes
 )
@@ -46,10 +53,7 @@ def frame_of(view: View) -> Frame:
 def cost_of(view: View, question: Question) -> float:
     cost = cell_cost(view.model.compiled, question)
     if cost > TOO_SLOW:
-        raise ModelError(
-            "This model is too large to map in a browser. The command `saddlepath map` has no such"
-            " limit."
-        )
+        raise CellTooCostly
     return cost
 
 
@@ -109,6 +113,9 @@ def traced_map(
     model, names = view.model, [key[2:] for key in frame.keys]
     if lattice.bend < np.inf:
         question = replace(question, effort=INTERPOLATED)
+    if view.path == "/" and model.compiled.downstream.formulas.pins.keys() & set(names):
+        # A root that the axes move draws a frontier of its own, where the margin must not jump.
+        question = replace(question, sets_aside=False)
     # Moving the point along an axis does not change the map.
     pins = {name: value for name, value in view.parameters.items() if name not in names}
     key = (
@@ -125,11 +132,7 @@ def traced_map(
     x = names[0], np.linspace(*frame.window[:2], lattice.columns)
     y = names[1], np.linspace(*frame.window[2:], lattice.rows)
     cost = cost_of(view, question)
-    budget = (
-        lattice.columns * lattice.rows
-        if cost <= QUICK
-        else int((DRAFT_BUDGET if view.draft or not resume else BUDGET) / cost) + 1
-    )
+    hurried = cost > QUICK and view.draft
 
     def evaluate(columns: Array, rows: Array) -> Margins:
         if (
@@ -149,18 +152,41 @@ def traced_map(
             found.uniqueness[unsure], found.error[unsure] = better.uniqueness, better.error
         return found
 
-    traced = trace(evaluate, lattice, budget, earlier, len(model.core) > 2)
-    return _MAPS.keep(key, traced) if cost <= QUICK else traced
+    expected = cost * UNDERESTIMATE if iterates(model.compiled) else cost
+    instalment = Instalment(evaluate, DRAFT_BUDGET if hurried else BUDGET, expected)
+    traced = trace(
+        instalment, lattice, lattice.columns * lattice.rows, earlier, len(model.core) > 2
+    )
+    # What a browser sent back may be made up, so a map that used it is that visitor's alone.
+    ours = not len(earlier) and traced.progress == 1
+    return _MAPS.keep(key, traced) if ours and cost <= QUICK else traced
+
+
+def as_fine_as_allowed(count: int, fewest: int, compute: Callable[[int], Result]) -> Result:
+    """compute(count), or the same with fewer points each time that proves too much work."""
+    with work.counting(LONGEST_GRID) as meter:
+        try:
+            return compute(count)
+        except work.TooMuchWork as overrun:
+            if overrun.meter is not meter:
+                raise
+    if count <= fewest:
+        raise CellTooCostly
+    return as_fine_as_allowed(max(count // COARSER, fewest), fewest, compute)
 
 
 def map_rows(view: View, frame: Frame, question: Question) -> Rows:
     """The window on as fine an even grid as one request can afford."""
-    count = int(np.clip(np.sqrt(6 * BUDGET / cost_of(view, question)), 3, 201))
-    x, y = (
-        (key[2:], np.linspace(*ends, count))
-        for key, ends in zip(frame.keys, (frame.window[:2], frame.window[2:]), strict=True)
-    )
-    return grid_rows(sweep(view.model.compiled, view.parameters, question, x, y))
+
+    def rows(count: int) -> Rows:
+        x, y = (
+            (key[2:], np.linspace(*ends, count))
+            for key, ends in zip(frame.keys, (frame.window[:2], frame.window[2:]), strict=True)
+        )
+        return grid_rows(sweep(view.model.compiled, view.parameters, question, x, y))
+
+    side = int(np.clip(np.sqrt(6 * BUDGET / cost_of(view, question)), 3, 201))
+    return as_fine_as_allowed(side, 3, rows)
 
 
 def pinned_map(

@@ -237,11 +237,10 @@ def equations_fold(view: View, solution: Solution) -> Content:
                 equations.equation(*version, ", ".join(filter(None, [name, f"regime {index + 1}"])))
                 for index, version in versions.items()
             ]
-    remarks = (
-        ["Linearised: each variable is its distance from the steady state."]
-        if model.compiled.nonlinear
-        else []
-    )
+    remarks = []
+    if model.compiled.nonlinear:
+        distance = "log distance" if model.compiled.description.loglinear else "distance"
+        remarks.append(f"Linearised: each variable is its {distance} from the steady state.")
     remarks += (
         [f"The first {equations.MOST_ROWS} of {len(model.variables)} equations."]
         if len(model.variables) > equations.MOST_ROWS

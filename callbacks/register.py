@@ -8,9 +8,11 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output
 
 from callbacks.export import export
+from callbacks.judging import TOO_MUCH
 from callbacks.render import render
 from callbacks.request import Request, checked_request
 from solvers import ModelError
+from solvers.work import TooMuchWork
 
 Handler = Callable[[Request], dict[str, Any]]
 # The store that each callback writes, the store that it reads, and what it does.
@@ -28,6 +30,8 @@ def answer(handler: Handler, raw: object) -> dict[str, Any]:
         return handler(checked_request(raw))
     except ModelError as error:
         return {"refused": str(error)}
+    except TooMuchWork:
+        return {"refused": TOO_MUCH}
     except Exception:
         logging.getLogger("saddlepath").exception("A request failed")
         return {"refused": UNEXPECTED}

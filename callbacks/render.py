@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from callbacks import links
+from callbacks.judging import MOST_WORK, TOO_MUCH
 from callbacks.pages import determinacy, learn, lyapunov, model, phase, sunspots
 from callbacks.pages.matrices import TYPED
 from callbacks.reading import Reading, read_view, write_query
@@ -19,8 +20,8 @@ from layouts.controls import element_id
 from layouts.fields import PAGES
 from layouts.screen import Content
 from layouts.shell import CARDS, card_head
-from solvers import ModelError
-from solvers.errors import shorten
+from solvers import ModelError, work
+from solvers.errors import NoSteadyState, shorten
 
 PAGE_MODULES: dict[str, ModuleType] = {
     "/": determinacy,
@@ -80,6 +81,8 @@ def _attempt(
     while True:
         try:
             return view, _painted(view, request, panels)
+        except work.TooMuchWork:
+            return view, ModelError(TOO_MUCH)
         except np.linalg.LinAlgError:
             return view, ModelError(
                 "The numbers here are too extreme to compute with. Try values nearer to one."
@@ -116,7 +119,7 @@ def _messages(
         f"{shorten(key)} ({why})" for key, why in errors.items() if key not in marked
     ]
     if failure:
-        culprit = "source" if failure.culprit == "steady state" else failure.culprit or ""
+        culprit = "source" if isinstance(failure, NoSteadyState) else failure.culprit or ""
         for key in filter(has_box, (f"p.{culprit}", culprit)):
             return {"errors": marked | {key: str(failure)}, "dropped": dropped[:12], "problem": ""}
     return {"errors": marked, "dropped": dropped[:12], "problem": str(failure or "")}
@@ -140,7 +143,8 @@ def _texts(view: View, reading: Reading, request: Request) -> dict[str, Any]:
 def render(request: Request) -> dict[str, Any]:
     reading, panels = read_view(request), Panels(request.have)
     errors = dict(reading.errors)
-    view, outcome = _attempt(phase.settle(reading.view), request, panels, errors)
+    with work.counting(MOST_WORK):
+        view, outcome = _attempt(phase.settle(reading.view), request, panels, errors)
     page = PAGE_MODULES[view.path]
     failure = outcome if isinstance(outcome, ModelError) else None
     if request.sides or not request.draft or failure or errors:

@@ -41,7 +41,7 @@ def model_script(view: View, *lines: str, imports: str = "") -> str:
         f"model = {loader}({source})",
         f"parameters = {pformat(dict(view.parameters), sort_dicts=False)}",
         f"solution = model.solve(parameters{keywords(view.arguments())})",
-        "print(solution.verdict, solution.margin, solution.reason)",
+        "print(solution.verdict, solution.margin, solution.reason, *solution.warnings)",
         *lines,
     )
 

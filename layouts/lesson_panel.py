@@ -1,5 +1,6 @@
 """A lesson's step, as it stands beside the picture."""
 
+import zlib
 from collections.abc import Sequence
 
 from dash import dcc, html
@@ -10,8 +11,12 @@ from layouts.screen import Content
 
 
 def _prose(text: str) -> dcc.Markdown:
-    """Only our own lessons go through Markdown; nothing that a visitor wrote does."""
-    return dcc.Markdown(text, mathjax=True, className="prose")
+    """Only our own lessons go through Markdown; nothing that a visitor wrote does.
+
+    An element that is reused for another text keeps its old formulas, so each text has its own.
+    """
+    name = f"prose-{zlib.crc32(text.encode()):x}"
+    return dcc.Markdown(text, id=name, mathjax=True, className="prose")
 
 
 def _go(name: str, number: int) -> dict[str, object]:

@@ -130,6 +130,7 @@ def shell(prefix: str) -> html.Div:
             html.Div(
                 [
                     html.P(id="offline", role="alert"),
+                    html.P(id="working", role="status"),
                     html.Div(
                         [html.P(id="notice", role="status"), button("Dismiss", do="dismiss")],
                         className="dropped",
@@ -145,6 +146,7 @@ def shell(prefix: str) -> html.Div:
                             html.H1(id="question"),
                             slot("editor", None),
                             html.P(id="problem", className="message", role="alert"),
+                            html.Div(button("Try again", do="again"), id="again", hidden=True),
                             _card("main"),
                             slot("folds", None),
                         ],

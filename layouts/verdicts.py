@@ -6,12 +6,13 @@ from typing import Protocol
 
 from dash import html
 
-from layouts.controls import aria, data, number_text, term
+from layouts.controls import aria, data, fold, number_text, term
 from layouts.fields import CRITERION_NAMES
 from layouts.screen import Content
-from solvers.errors import listing
-from solvers.verdict import Verdict
+from solvers.errors import counted, listing
+from solvers.verdict import RULED_OUT, Verdict
 
+WARNINGS_SHOWN = 2
 NAMES = {
     Verdict.determinate: "Determinate",
     Verdict.indeterminate: "Indeterminate",
@@ -63,13 +64,17 @@ def margin_text(margin: float, error: float = 0) -> str:
 
 
 def statement(
-    headline: str, tone: str, *paragraphs: Content, explanation: str = "", detail: Content = None
+    headline: str,
+    tone: str,
+    *paragraphs: Content,
+    explanation: str = "",
+    detail: Sequence[Content] = (),
 ) -> html.Section:
     """The headline is what a screen reader announces when it changes."""
     title = term(headline, explanation) if explanation else headline
     body = [html.P(paragraph) for paragraph in paragraphs if paragraph]
     return html.Section(
-        [html.H2(title), *body, detail],
+        [html.H2(title), *body, *detail],
         className=f"verdict {tone}",
         **data(announce=headline),
         **aria(label="Verdict"),
@@ -82,6 +87,7 @@ def verdict_box(
     *paragraphs: Content,
     q: float | None = None,
     detail: Content = None,
+    warnings: Sequence[str] = (),
 ) -> html.Section:
     by = f"for the moment q = {q:g}" if criterion == "moment" else _BY.get(criterion, "")
     return statement(
@@ -89,8 +95,15 @@ def verdict_box(
         verdict.value,
         *paragraphs,
         explanation=MEANINGS[verdict],
-        detail=detail,
+        detail=[*_warning_list(warnings), detail],
     )
+
+
+def _warning_list(warnings: Sequence[str]) -> Content:
+    """Doubts about the answer come last, and are the ones to keep in sight."""
+    folded, shown = warnings[:-WARNINGS_SHOWN], warnings[-WARNINGS_SHOWN:]
+    more = fold("warnings", counted(len(folded), "more warning"), bullet_list(folded, "warnings"))
+    return [bullet_list(shown, "warnings"), more if folded else None]
 
 
 def with_margin(sentence: str, result: Judged) -> Content:
@@ -112,10 +125,11 @@ def forward_sentence(verdict: Verdict, criterion: str) -> str:
             if verdict == Verdict.determinate
             else "Many stable solutions: over a whole cycle, some paths shrink."
         )
-    return {
-        Verdict.determinate: "One stable solution: every rival explodes.",
-        Verdict.indeterminate: "Many stable solutions: some sunspots do not explode.",
-    }.get(verdict, "The margin is within its numerical error of zero.")
+    if verdict == Verdict.determinate:
+        return f"One stable solution: {RULED_OUT[criterion]}."
+    if verdict == Verdict.indeterminate:
+        return "Many stable solutions: some sunspots do not explode."
+    return "The margin is within its numerical error of zero."
 
 
 def disagreement(results: Mapping[str, Judged]) -> Content:

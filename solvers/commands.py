@@ -5,7 +5,8 @@ import json
 import math
 import sys
 import warnings
-from contextlib import nullcontext
+from collections.abc import Iterable
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import numpy as np
@@ -62,8 +63,6 @@ def add_commands(commands: Any) -> None:
 def _load(arguments: argparse.Namespace) -> tuple[Model, dict[str, Any]]:
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         model = load_model(arguments.model)
-    for warning in model.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
     parameters = {}
     for setting in arguments.set:
         name, equals, value = setting.partition("=")
@@ -76,6 +75,19 @@ def _load(arguments: argparse.Namespace) -> tuple[Model, dict[str, Any]]:
         "pattern": arguments.pattern,
         "q": arguments.q,
     }
+
+
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
+def _solve(model: Model, options: dict[str, Any]) -> Solution:
+    """Doubts about the file are printed even if it cannot be solved, as they may say why."""
+    _warn(model.warnings)
+    solution = model.solve(**options)
+    _warn(warning for warning in solution.warnings if warning not in model.warnings)
+    return solution
 
 
 def _finite(value: float) -> float | None:
@@ -105,14 +117,15 @@ def _record(model: Model, solution: Solution) -> dict[str, Any]:
             for regime in range(1, len(model.regimes) + 1)
             for root in solution.frozen(regime).diagnosis.roots
         ],
-        "warnings": model.warnings,
+        "steady_state": solution.steady_state,
+        "warnings": solution.warnings,
         "skipped": model.skipped,
     }
 
 
 def run_check(arguments: argparse.Namespace) -> None:
     model, options = _load(arguments)
-    solution = model.solve(**options)
+    solution = _solve(model, options)
     if arguments.json:
         print(json.dumps(_record(model, solution), indent=2, allow_nan=False))
         return
@@ -128,10 +141,20 @@ def run_check(arguments: argparse.Namespace) -> None:
             if abs(root.value) > 1e-9 and root.value.imag >= 0:
                 kind = "stable" if root.stable else "unstable"
                 print(f"  {root_text(root.value):<22}{kind:<10}{listing(root.variables)}")
+    _print_steady_state(solution.steady_state)
     if model.skipped:
         print("\nSkipped:", *model.skipped[:20], sep="\n  ")
         if len(model.skipped) > 20:
             print(f"  and {len(model.skipped) - 20} more lines; --json lists them all")
+
+
+def _print_steady_state(levels: dict[str, float] | None) -> None:
+    if levels is None or not any(levels.values()):
+        print("\nSteady state:", "none" if levels is None else "every variable is 0")
+        return
+    width = max(map(len, levels)) + 2
+    rows = (f"{name:<{width}}{level:.8g}" for name, level in levels.items())
+    print("\nSteady state:", *rows, sep="\n  ")
 
 
 def _axis(text: str) -> tuple[str, Array]:
@@ -149,6 +172,8 @@ def _axis(text: str) -> tuple[str, Array]:
 def run_map(arguments: argparse.Namespace) -> None:
     model, options = _load(arguments)
     x, y = _axis(arguments.x), _axis(arguments.y)
+    with suppress(ModelError):  # the map may be sound where the file's own point is not
+        _solve(model, options)
     with tqdm(total=x[1].size * y[1].size, unit=" cells", delay=1) as bar:
         grid = model.sweep(x, y, progress=bar.update, **options)
     with (

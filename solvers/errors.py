@@ -1,4 +1,4 @@
-"""The one exception that bad input raises."""
+"""The exception that bad input raises, and the words that its messages share."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -13,6 +13,13 @@ class ModelError(ValueError):
     def __init__(self, message: str, culprit: str | None = None) -> None:
         super().__init__(message)
         self.culprit = culprit
+
+
+class NoSteadyState(ModelError):
+    """There is none at these parameters, though there may be one at others."""
+
+    def __init__(self, message: str, culprit: str | None = "steady state") -> None:
+        super().__init__(message, culprit)
 
 
 def shorten(value: object, length: int = 40) -> str:

@@ -1,13 +1,15 @@
 """How far a solution is from satisfying its equations, in the model's own units."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from solvers.verdict import Array
 
-GOOD = 1e-7  # no other route is tried
-USABLE = 1e-4  # above this an answer is withheld; between the two it comes with a warning
+GOOD = 1e-7  # above this other routes are tried
+UNREMARKED = 1e-6  # above this the best answer comes with a warning
+USABLE = 1e-4  # above this it is withheld
 # A variable that should not move at all shows rounding noise. Each counts as moving by at least
 # this share of the largest response, so that noise is not judged against noise.
 FLOOR = 1e-4
@@ -23,26 +25,55 @@ def without_noise(values: Array, sizes: Array | None = None) -> Array:
     return np.where(np.abs(values) < ROUNDING * sizes, 0.0, values)
 
 
-def misfit(products: Sequence[tuple[Array, Array]], forcing: Array | float = 0.0, scale: Array | float = 0.0) -> float:
-    """The largest entry of Σ matrix·values + forcing, relative to the terms that make it up.
+@dataclass(frozen=True)
+class Misfit:
+    """The largest residual, relative to the terms that make it up.
 
-    Each column is one experiment, such as one shock, and its largest response is at least `scale`.
-    The result is infinite if a term is.
+    `overall` allows for noise in proportion to the largest response of any variable. `fine` holds
+    each variable to its own size, so it also sees a tiny one go wrong, but fails on one that is
+    nothing but noise.
+    """
+
+    overall: float
+    fine: float
+
+    def __or__(self, other: "Misfit") -> "Misfit":
+        return Misfit(max(self.overall, other.overall), max(self.fine, other.fine))
+
+
+def misfit(
+    products: Sequence[tuple[Array, Array]],
+    forcing: Array | float = 0.0,
+    beside: Array | None = None,
+) -> Misfit:
+    """The misfit of Σ matrix·values + forcing = 0. It is infinite if a term is.
+
+    Each column of the values is one experiment, such as one shock. The values `beside` them, from
+    other periods of the same experiments, also show how large each variable is.
     """
     with np.errstate(all="ignore"):
-        gap = forcing + sum(matrix @ values for matrix, values in products)
-        terms = np.abs(forcing) + sum(np.abs(matrix) @ np.abs(values) for matrix, values in products)
-        weights = sum(np.abs(matrix).sum(axis=1, keepdims=True) for matrix, _ in products)
-        pushes = np.where(weights > 0, np.abs(forcing) / weights, 0)
-        moves = [np.broadcast_to(pushes, gap.shape), *(np.abs(values) for _, values in products)]
-        largest = np.maximum(scale, np.vstack(moves).max(axis=0, initial=0))
-        shares = np.where(gap == 0, 0, np.abs(gap) / (terms + FLOOR * weights * largest))
-    return float(np.nan_to_num(shares, nan=np.inf, posinf=np.inf).max(initial=0))
+        gap = np.abs(forcing + sum(matrix @ values for matrix, values in products))
+        terms = np.abs(forcing) + sum(
+            np.abs(matrix) @ np.abs(values) for matrix, values in products
+        )
+        weights = np.sum([np.abs(matrix) for matrix, _ in products], axis=0)
+        seen = [values for _, values in products] + ([] if beside is None else [beside])
+        moves = np.abs(seen).max(axis=0)
+        totals = weights.sum(axis=1, keepdims=True)
+        pushes = np.broadcast_to(np.where(totals > 0, np.abs(forcing) / totals, 0), gap.shape)
+        largest = np.vstack([moves, pushes]).max(axis=0)
+        shares = np.where(moves > 0, moves / largest, 0).max(axis=1, initial=0)
+
+        def worst(allowed: Array) -> float:
+            ratios = np.where(gap == 0, 0, gap / (terms + FLOOR * np.outer(allowed, largest)))
+            return float(np.nan_to_num(ratios, nan=np.inf, posinf=np.inf).max(initial=0))
+
+        return Misfit(worst(totals), worst(weights @ shares))
 
 
 def accuracy_warnings(worst: float) -> tuple[str, ...]:
     """What to tell the user about a solution whose misfit is `worst`."""
-    if worst <= GOOD:
+    if worst <= UNREMARKED:
         return ()
     if worst <= USABLE:
         return (

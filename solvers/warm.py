@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers import load_model, lyapunov_spectrum
 from solvers.models.model import GALLERY
+from solvers.switching.periodic_lags import floquet_margins
 
 
 def warm_up(report: Callable[[str], object] = lambda _: None) -> None:
@@ -20,7 +21,10 @@ def warm_up(report: Callable[[str], object] = lambda _: None) -> None:
             load_model("monetary_fiscal").solve(),
             load_model("monetary_fiscal").matrices(),
         ),
-        "the gallery": lambda: [load_model(name).solve().dynamics for name in GALLERY],
+        "patterns with lags": lambda: floquet_margins(
+            np.ones((1, 1, 3)), np.zeros(1, int), np.zeros(2, int)
+        ),
+        "the gallery": lambda: [load_model(name).solve().warnings for name in GALLERY],
     }
     for done, (name, step) in enumerate(steps.items()):
         report(f"Preparing kernels {done + 1}/{len(steps)}: {name}")

@@ -10,7 +10,7 @@ from layouts.figures.maps import ghost, region_map
 from layouts.screen import Content, Picture, Screen
 from layouts.verdicts import statement
 from solvers import ModelError
-from solvers.errors import listing
+from solvers.errors import NoSteadyState, listing
 from solvers.models.margins import cell_cost
 from solvers.switching.growth import DRAFT, SCREEN
 
@@ -54,9 +54,7 @@ def _at_the_point(view: View) -> dict[str, Any]:
     """The verdict and what goes with it. Without a steady state here, the map is still of use."""
     try:
         solution = judging.solve(view)
-    except ModelError as error:
-        if error.culprit != "steady state":
-            raise
+    except NoSteadyState as error:
         return {"verdict": statement("No steady state here", "undecided", str(error))}
     return {
         "verdict": judging.verdict_box(view, solution, True),
@@ -73,15 +71,14 @@ def screen(view: View) -> Screen:
     question = view.question(DRAFT if view.draft else SCREEN)
     try:
         frame, cost = mapping.frame_of(view), mapping.cost_of(view, question)
+        lattice = mapping.region_lattice(view, cost, False)
+        traced = mapping.traced_map(view, frame, question, lattice, resume=True)
     except ModelError as error:
         return Screen(
             main=Picture("Regions", None, str(error), above),
             script=lambda: scripts.model_script(view, "figure = go.Figure()"),
             **common,
         )
-    traced = mapping.traced_map(
-        view, frame, question, mapping.region_lattice(view, cost, False), resume=True
-    )
     others, slow = {}, []
     for name in judging.compared(view) if view["overlay"] == "on" else ():
         other = view.question(question.effort, name)

@@ -11,7 +11,7 @@ from layouts.equations import remark
 from layouts.fields import GLOSSARY
 from layouts.figures import maps
 from layouts.figures.series import convergence
-from layouts.screen import Content, Picture, Screen
+from layouts.screen import Content, Figure, Picture, Screen
 from layouts.verdicts import margin_text
 from solvers import ModelError
 from solvers.models.margins import Points, Question, margins_at
@@ -46,32 +46,26 @@ def _lines(view: View, frame: maps.Frame, question: Question, main: bool) -> Pic
             40_000 / mapping.cost_of(view, question), 9, 401 if main and not view.draft else 121
         )
     )
-    x, y = (
-        (view["x"], np.linspace(*frame.window[:2], count)),
-        (view["y"], np.array(frame.point[1:])),
-    )
-
-    def exponents(asked: Question) -> Array:
-        return np.array(
-            [
-                sweep(
-                    view.model.compiled, view.parameters, replace(asked, largest=side), x, y
-                ).margin[0]
-                for side in _sides(view)
-            ]
-        )
-
     owner = view.model.compiled.description.regime_of.get(view["x"], -1)
     regime = owner if owner in view.in_play else min(view.in_play)
     name = f"Regime {regime + 1} alone" if view.switches else "Exponents"
-    figure = maps.exponent_lines(
-        frame,
-        x[1],
-        None if question.constant else exponents(question),
-        exponents(Question((regime,))),
-        name,
-        main,
-    )
+
+    def drawn(points: int) -> Figure:
+        x = view["x"], np.linspace(*frame.window[:2], points)
+        y = view["y"], np.array(frame.point[1:])
+
+        def exponents(asked: Question) -> Array:
+            grids = (
+                sweep(view.model.compiled, view.parameters, replace(asked, largest=side), x, y)
+                for side in _sides(view)
+            )
+            return np.array([grid.margin[0] for grid in grids])
+
+        switching = None if question.constant else exponents(question)
+        alone = exponents(Question((regime,)))
+        return maps.exponent_lines(frame, x[1], switching, alone, name, main)
+
+    figure = mapping.as_fine_as_allowed(count, 9, drawn)
     return Picture(f"Exponents along {frame.labels[0].symbol}", figure, help=GLOSSARY["exponent"])
 
 

@@ -368,7 +368,13 @@ def screen(view: View) -> Screen:
         else None
     )
     return Screen(
-        verdict_box(result.verdict, "", result.reason, _conditions(system)),
+        verdict_box(
+            result.verdict,
+            "",
+            result.reason,
+            _conditions(system),
+            warnings=list(dict.fromkeys([*result.warnings, *system.sims.warnings])),
+        ),
         None,
         lambda: _script(system),
         lambda: [

@@ -133,10 +133,7 @@ def screen(view: View) -> Screen:
             ),
         ]
     return Screen(
-        [
-            judging.verdict_box(view, solution, False, *solution.hints[:6]),
-            bullet_list(model.warnings, "warnings"),
-        ],
+        judging.verdict_box(view, solution, False, *solution.hints[:6]),
         None,
         lambda: scripts.model_script(view, *lines),
         lambda: [

@@ -1,4 +1,4 @@
-"""The URL prefix, and a probe for containers: `python -m callbacks.web.health`."""
+"""The server's address, and a probe for containers: `python -m callbacks.web.health`."""
 
 import os
 import re
@@ -15,8 +15,20 @@ def url_prefix() -> str:
     return f"/{folder}/" if folder else "/"
 
 
+def chosen_host() -> str:
+    """An empty setting must not mean every interface."""
+    return os.environ.get("SADDLEPATH_HOST") or "127.0.0.1"
+
+
+def reachable(host: str) -> str:
+    """Where this computer finds a server that listens on `host`."""
+    return "127.0.0.1" if host in ("0.0.0.0", "::") else host
+
+
 def is_healthy() -> bool:
-    connection = HTTPConnection("127.0.0.1", int(os.environ.get("PORT", "8050")), timeout=4)
+    connection = HTTPConnection(
+        reachable(chosen_host()), int(os.environ.get("PORT", "8050")), timeout=4
+    )
     try:
         connection.request("GET", f"{url_prefix()}healthz")
         return connection.getresponse().read() == b"OK"

@@ -12,7 +12,10 @@ from typing import Any
 
 from flask import Flask
 
+from callbacks.web.health import chosen_host, reachable
+
 THREADS = 4
+GUNICORN_PORT = 8000
 
 
 def gunicorn_options() -> dict[str, Any]:
@@ -28,6 +31,15 @@ def gunicorn_options() -> dict[str, Any]:
         "control_socket_disable": True,
         **shared_memory,
     }
+
+
+def _in_an_address(host: str) -> str:
+    return f"[{host}]" if ":" in host else host
+
+
+def gunicorn_address() -> str:
+    """For `gunicorn app:server`, which by itself listens to everyone as soon as PORT is set."""
+    return f"{_in_an_address(chosen_host())}:{os.environ.get('PORT', GUNICORN_PORT)}"
 
 
 def claim_port(host: str, port: int) -> socket.socket:
@@ -57,8 +69,7 @@ def serve(
     listener = claim_port(host, port)
     application = build()
     listener.listen(1024)
-    shown = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-    address = f"http://{shown}:{listener.getsockname()[1]}{prefix}"
+    address = f"http://{_in_an_address(reachable(host))}:{listener.getsockname()[1]}{prefix}"
     print(f"Saddlepath is ready at {address} (Ctrl+C stops it)", flush=True)
     if browser:
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

@@ -147,6 +147,8 @@ def region_map(
     ghosts: list[Trace],
     bands: bool,
 ) -> Figure:
+    if not traced.covered:
+        return figure([*ghosts, *here(*frame.point)], showlegend=True, **frame.layout())
     unique, explosive = traced.uniqueness - UNIT_TOLERANCE, -traced.existence - UNIT_TOLERANCE
     unsure = np.where(
         np.isnan(unique),

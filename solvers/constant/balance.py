@@ -7,6 +7,7 @@ from solvers.verdict import Array
 # Without it, a long chain of small coefficients would be scaled up link by link, without end.
 RESTRAINT = 0.01
 NOISE = 1e-12  # of the largest entries in the same row and column
+HARMLESS_SHRINKING = 2.0**-8
 
 
 def _fit_logs(logs: Array, weights: Array) -> tuple[Array, Array]:
@@ -24,11 +25,21 @@ def scale_rows(sizes: Array) -> tuple[Array, Array]:
 
 
 def balance(sizes: Array, extra: Array) -> tuple[Array, Array]:
-    """`balance_every_entry`, blind to the entries that are zero but for rounding."""
+    """`balance_every_entry`, blind to the entries that are zero but for rounding.
+
+    A tiny entry may also come from tiny units, as in λ = c^-10. Units can be undone without
+    shrinking the other entries, and noise cannot.
+    """
     magnitudes = np.hstack([sizes, np.abs(extra)])
-    peers = np.minimum(magnitudes.max(axis=1, keepdims=True), magnitudes.max(axis=0))
-    magnitudes[magnitudes < NOISE * peers] = 0
-    return balance_every_entry(*np.hsplit(magnitudes, [len(sizes)]))
+    visible = magnitudes > NOISE * np.minimum(
+        magnitudes.max(axis=1)[:, None], magnitudes.max(axis=0)
+    )
+    heeding = balance_every_entry(sizes, extra)
+    if (visible == (magnitudes > 0)).all():
+        return heeding
+    blind = balance_every_entry(*np.hsplit(magnitudes * visible, [len(sizes)]))
+    shrinking = np.outer(heeding[0] / blind[0], heeding[1] / blind[1])[visible[:, : len(sizes)]]
+    return heeding if shrinking.min(initial=1) > HARMLESS_SHRINKING else blind
 
 
 def balance_every_entry(sizes: Array, extra: Array) -> tuple[Array, Array]:

@@ -51,5 +51,7 @@ def failing_variables(
     for rows, columns in able:
         own = np.ix_(rows, columns)
         alone = len(able) == 1
-        marked[columns] = alone or wrong_sign * _surplus(lead[own], current[own], lag[own], bound) > 0
+        marked[columns] = (
+            alone or wrong_sign * _surplus(lead[own], current[own], lag[own], bound) > 0
+        )
     return marked if marked.any() else ~marked

@@ -1,16 +1,19 @@
 """The ordered QZ decomposition QΓ₀Z = Λ, QΓ₁Z = Ω, with the roots to suppress in the last block."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
 
+from solvers import work
 from solvers.constant.qz import ordered_qz
 from solvers.verdict import UNIT_TOLERANCE, Array
 
 INFINITE = 1e10  # larger roots are a zero of Λ plus rounding
 ERRATIC = 1e6  # in continuous time Sims suppresses huge roots whatever their sign
+MOST_REPEATS = 6
+WIDEST_SPREAD = 0.02  # of a root that is repeated so often
 
 
 @dataclass(frozen=True)
@@ -52,26 +55,50 @@ def ratios(top: Array, bottom: Array) -> Array:
     return roots
 
 
+def _repeats(roots: Array, root: complex, most: int, scale: float = 1.0) -> Iterator[Array]:
+    """The groups around `root` that look like one k-fold root, largest first.
+
+    Rounding spreads such a root into a regular k-gon of radius ε^(1/k), whose centre is exact.
+    """
+    distances = np.abs(roots - root)
+    neighbours = np.argsort(distances)[: min(most, int((distances < WIDEST_SPREAD * scale).sum()))]
+    for count in range(len(neighbours), 1, -1):
+        group = neighbours[:count]
+        offsets = (roots[group] - roots[group].mean()) / scale
+        tight = np.abs(offsets).max() < (1e-13 if count > 2 else 1e-11) ** (1 / count)
+        regular = count == 2 or abs((offsets**2).sum()) < 0.05 * (np.abs(offsets) ** 2).sum()
+        if tight and regular:
+            yield group
+
+
 def merge_repeated(roots: Array, bound: float, continuous: bool) -> Array:
-    """Rejoin a k-fold root on the bound, which rounding spreads over a radius of ε^(1/k)."""
-    merged = roots.copy()
-    near = np.flatnonzero(np.abs(growth(roots, continuous) - bound) < 0.02)
-    for root in roots[near[growth(roots[near], continuous) > bound + UNIT_TOLERANCE]]:
-        neighbours = near[np.argsort(np.abs(roots[near] - root))]
-        for count in range(min(len(near), 6), 1, -1):
-            group = neighbours[:count]
-            centre = roots[group].mean()
-            offsets = roots[group] - centre
-            tight = np.abs(offsets).max() < (1e-13 if count > 2 else 1e-11) ** (1 / count)
-            regular = count == 2 or abs((offsets**2).sum()) < 0.05 * (np.abs(offsets) ** 2).sum()
-            if tight and regular and abs(growth(np.array([centre]), continuous)[0] - bound) < 1e-9:
-                merged[group] = centre
+    """Rejoin the repeated roots that rounding has spread across the bound."""
+    merged, limit = roots.copy(), bound + UNIT_TOLERANCE
+    near = np.flatnonzero(np.abs(growth(roots, continuous) - bound) < WIDEST_SPREAD)
+    for root in roots[near[growth(roots[near], continuous) > limit]]:
+        for group in _repeats(roots[near], root, MOST_REPEATS):
+            centre = roots[near[group]].mean()
+            excess = growth(np.array([centre]), continuous)[0] - bound
+            # Any two close roots look like one, so a pair must be centred on the bound itself.
+            if abs(excess) < 1e-9 or (excess < 0 and len(group) > 2):
+                merged[near[group]] = centre
                 break
     return merged
 
 
+def largest_modulus(roots: Array) -> float:
+    """The largest modulus, once repeated roots are rejoined."""
+    roots, largest = roots.astype(complex), 0.0
+    while roots.size and np.abs(roots).max() > largest:
+        top = np.abs(roots).argmax()
+        group = next(_repeats(roots, roots[top], MOST_REPEATS, abs(roots[top])), np.array([top]))
+        largest, roots = max(largest, abs(roots[group].mean())), np.delete(roots, group)
+    return float(largest)
+
+
 def split_roots(g0: Array, g1: Array, bound: float, continuous: bool) -> Split:
     """Keep the roots that grow no faster than `bound`."""
+    work.spend(1500 + len(g0) ** 2 + len(g0) ** 3 / 150)  # with all that is done with its result
     sorted_roots: list[Array] = []
 
     def keep(top: Array, bottom: Array) -> Array:

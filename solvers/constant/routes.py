@@ -4,11 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
-import numpy as np
-
 from solvers.constant.balance import balance, balance_every_entry, scale_rows
 from solvers.constant.diagnosis import Diagnosis
-from solvers.misfit import GOOD, accuracy_warnings
+from solvers.misfit import GOOD, USABLE, Misfit, accuracy_warnings
 from solvers.verdict import Array, Verdict
 
 Result = TypeVar("Result")
@@ -23,16 +21,20 @@ class Attempt(Generic[Result]):
     result: Result
     verdict: Verdict
     diagnosis: Diagnosis
-    misfit: float | None = None
+    misfit: Misfit | None = None
     warnings: tuple[str, ...] = ()
 
     @property
     def fails(self) -> bool:
-        return self.misfit is not None and self.misfit > GOOD
+        return self.misfit is not None and self.misfit.fine > GOOD
 
     @property
     def passes(self) -> bool:
-        return self.misfit is not None and self.misfit <= GOOD
+        return self.misfit is not None and self.misfit.fine <= GOOD
+
+    @property
+    def withheld(self) -> bool:
+        return self.misfit is not None and self.misfit.overall > USABLE
 
 
 def best_route(
@@ -49,9 +51,11 @@ def best_route(
     if not first.fails and (plain_count or first.verdict == Verdict.determinate):
         return first
     best = _better(first, attempt(*scale_rows(sizes)))
-    if best.fails:
+    if best.fails or best.verdict == Verdict.undecided:
         best = _better(best, attempt(*balance_every_entry(sizes, extra)))
-    warnings = accuracy_warnings(best.misfit or 0.0)
+    warnings: tuple[str, ...] = accuracy_warnings(best.misfit.overall) if best.misfit else ()
+    if best.misfit and best.misfit.fine > USABLE and not warnings:
+        warnings = ("The responses of variables that move far less than others are inexact.",)
     if best.verdict != first.verdict and first.verdict != Verdict.undecided and not first.fails:
         warnings += (
             "The verdict depends on how the equations are scaled, so the model is very close to"
@@ -61,11 +65,16 @@ def best_route(
 
 
 def _better(first: Attempt[Result], second: Attempt[Result]) -> Attempt[Result]:
-    if first.fails:
-        if second.misfit is None:
-            # An answer that fails its check counts for less than a count that rules it out.
-            return second if second.diagnosis.cause in COUNTED else first
-        return second if second.misfit < (first.misfit or np.inf) else first
-    if first.verdict == Verdict.undecided and second.diagnosis.cause in COUNTED:
-        return first if second.fails else second
+    counted = second.diagnosis.cause in COUNTED
+    if first.misfit and first.fails:
+        if second.misfit:
+            return second if _rank(second.misfit) < _rank(first.misfit) else first
+        # An answer that is of no use counts for less than a count that rules it out.
+        return second if counted and first.withheld else first
+    if first.verdict == Verdict.undecided:
+        return second if (counted and not second.misfit) or second.passes else first
     return second if second.passes and second.verdict != first.verdict else first
+
+
+def _rank(misfit: Misfit) -> tuple[float, float]:
+    return max(misfit.overall, GOOD), misfit.fine

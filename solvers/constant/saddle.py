@@ -12,7 +12,7 @@ from solvers.constant.pencil import split_roots
 from solvers.constant.routes import Attempt, best_route
 from solvers.constant.sims import RANK, Names, SimsSolution, solve_canonical
 from solvers.errors import ModelError, unknown
-from solvers.misfit import USABLE, misfit
+from solvers.misfit import Misfit, misfit
 from solvers.verdict import Array, Verdict, verdict_of
 
 
@@ -115,12 +115,12 @@ def blanchard_kahn(
 
     best = best_route(np.eye(len(matrix)) + np.abs(matrix), loading, attempt)
     found = replace(best.result, warnings=best.warnings)
-    if (best.misfit or 0) > USABLE:
+    if best.withheld:
         return replace(found, policy=None, feedthrough=None, dynamics=None, impact=None)
     return found
 
 
-def _misfit(saddle: SaddlePath) -> float | None:
+def _misfit(saddle: SaddlePath) -> Misfit | None:
     """Put one period after a unit of each k and each u into the equations."""
     if saddle.policy is None or saddle.feedthrough is None:
         return None

@@ -15,7 +15,7 @@ from solvers.constant.motion import Moments, Motion
 from solvers.constant.pencil import Split, reachable, split_by_bounds, split_roots
 from solvers.constant.routes import Attempt, best_route
 from solvers.errors import ModelError
-from solvers.misfit import USABLE, misfit, without_noise
+from solvers.misfit import Misfit, misfit, without_noise
 from solvers.verdict import Array, Verdict, verdict_of
 
 RANK = 1e-9  # singular values of Q₂Π, whose scale is one
@@ -229,7 +229,7 @@ def solve_canonical(
 
     best = best_route(np.abs(g0) + np.abs(g1), np.hstack([psi, pi]), attempt)
     found = best.result
-    if (best.misfit or 0) > USABLE:
+    if best.withheld:
         conditions = found.exists, found.exists_anticipated, found.unique, found.degree
         found = SimsSolution(found.verdict, found.diagnosis, *conditions)
     return replace(found, warnings=best.warnings)
@@ -237,7 +237,7 @@ def solve_canonical(
 
 def _misfit(
     solution: SimsSolution, g0: Array, g1: Array, c: Array, psi: Array, errors: Array
-) -> float | None:
+) -> Misfit | None:
     """Put the first periods after each shock and sunspot, and the constant, into the equations."""
     dynamics, impact, sunspots = solution.dynamics, solution.impact, solution.sunspots
     if dynamics is None or impact is None or sunspots is None or solution.constant is None:
@@ -249,12 +249,11 @@ def _misfit(
     for _ in range(CHECKED_PERIODS):
         path.append(without_noise(dynamics @ path[-1], np.abs(dynamics) @ np.abs(path[-1])))
     # Later periods may be nothing but rounding, so each is judged beside the first.
-    scale = np.abs(path[0]).max(axis=0)
     for before, after in pairwise(path):
-        worst = max(worst, misfit([(g0, after), (-g1, before)], scale=scale))
+        worst |= misfit([(g0, after), (-g1, before)], beside=path[0])
     level = solution._solved().motion.level[:, None]
     following = dynamics @ level + solution.constant[:, None]
-    return max(worst, misfit([(g0, following), (-g1, level)], -c[:, None]))
+    return worst | misfit([(g0, following), (-g1, level)], -c[:, None])
 
 
 def _solve_scaled(

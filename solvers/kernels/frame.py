@@ -65,3 +65,33 @@ def balance_frames(matrices: Array) -> None:
                 b, c = group[i, 0, 1] * stretch, group[i, 1, 0] / stretch
                 group[i, 0, 0], group[i, 0, 1] = (a + b + c + d) / 2, (b + d - a - c) / 2
                 group[i, 1, 0], group[i, 1, 1] = (c + d - a - b) / 2, (a + d - b - c) / 2
+
+
+@kernel
+def _real_directions(matrix: Array) -> tuple[float, float]:
+    """The angles of the attracting and the repelling eigenvector, or NaN if they are complex."""
+    half, trace = (matrix[0, 0] - matrix[1, 1]) / 2, matrix[0, 0] + matrix[1, 1]
+    gap = np.copysign(np.sqrt(half * half + matrix[0, 1] * matrix[1, 0]), trace)
+    angles = np.empty(2)
+    for k, side in enumerate((gap, -gap)):
+        if abs(side - half) >= abs(side + half):
+            angles[k] = np.arctan2(side - half, matrix[0, 1])
+        else:
+            angles[k] = np.arctan2(matrix[1, 0], side + half)
+    return angles[0], angles[1]
+
+
+@kernel
+def narrowest_escapes(matrices: Array, angles: Array) -> None:
+    """The least angle between the direction that one regime attracts and one that another repels.
+
+    After a change of regime a path must first get away from there, which costs log(1 / angle).
+    """
+    for cell in range(len(matrices)):
+        angles[cell] = 1.0
+        for i in range(matrices.shape[1]):
+            attracting = _real_directions(matrices[cell, i])[0]
+            for j in range(matrices.shape[1]):
+                angle = abs(np.sin(attracting - _real_directions(matrices[cell, j])[1]))
+                if i != j and angle < angles[cell]:
+                    angles[cell] = angle

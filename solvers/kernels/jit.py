@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -9,14 +10,31 @@ from typing import Any
 
 import numba
 
+_IMPORT = re.compile(r"(?m)^(?:from|import) (solvers[\w.]*)(?: import (\([^)]*|.*))?")
+
+
+def _sources() -> bytes:
+    """The kernels' files, and every module of ours that they import, however indirectly."""
+    here = Path(__file__).parent
+    found = {path: path.read_bytes() for path in here.glob("*.py")}
+    waiting = list(found)
+    while waiting:
+        for module, names in _IMPORT.findall(found[waiting.pop()].decode()):
+            for dotted in (module, *(f"{module}.{name}" for name in re.findall(r"\w+", names))):
+                path = here.parent.parent.joinpath(*dotted.split(".")).with_suffix(".py")
+                if path not in found and path.is_file():
+                    found[path] = path.read_bytes()
+                    waiting.append(path)
+    return b"".join(found[path] for path in sorted(found))
+
 
 def _cache_folder() -> str | None:
     """A private, writable folder named after the source of all kernels, or None.
 
-    Numba only notices edits to a kernel's own file, and raises if it cannot write its cache.
+    Numba only notices edits to a kernel's own file, though it compiles in functions and constants
+    from others. It raises if it cannot write its cache.
     """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    version = hashlib.sha256(sources).hexdigest()[:16]
+    version = hashlib.sha256(_sources()).hexdigest()[:16]
     user = os.getuid() if hasattr(os, "getuid") else None
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     personal = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")

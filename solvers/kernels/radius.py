@@ -7,6 +7,7 @@ from solvers.verdict import Array
 
 BLOCK = 64
 SQUARINGS = 48
+CANCELLED = 1e-4  # a square this small beside its factor has lost too many digits
 
 
 @kernel
@@ -17,6 +18,7 @@ def chain_radius(
 
     Repeated squaring gives ρ = n₀ √(n₁ √(n₂ ⋯)), where n_k is the norm divided out at step k. It
     needs no gap between eigenvalues and has no branches, so the inner loops run across cells.
+    Near a repeated root the squares cancel and rounding takes over; the radius is then NaN.
     """
     regimes, width = blocks.shape[1], blocks.shape[2]
     size = regimes * width
@@ -68,9 +70,11 @@ def chain_radius(
             matrix, square = square, matrix
         for c in range(count):
             result = norms[last[c], c] ** 2  # the limit of the nested roots once n_k is steady
+            smallest = 1.0
             for step in range(last[c] - 1, -1, -1):
                 result = norms[step, c] * np.sqrt(result)
-            radius[start + c] = result
+                smallest = min(smallest, norms[step + 1, c])
+            radius[start + c] = np.nan if 0 < smallest < CANCELLED else result
 
 
 @kernel

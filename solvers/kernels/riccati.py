@@ -2,12 +2,22 @@
 
 import numpy as np
 
-from solvers.kernels.jit import kernel
+from solvers.kernels.jit import inlined, kernel
 from solvers.kernels.linear import solve_in_place
 from solvers.verdict import Array
+from solvers.work import OPERATIONS
 
 CONVERGED = 1e-12
 LARGEST_NEWTON = 160  # unknowns
+NEWTON_STEPS = 25
+
+
+@inlined
+def _successors(chain: Array, regime: int, regimes: int) -> tuple[int, int]:
+    """The range of regimes that may come next. An empty chain stands for a cycle through all."""
+    if len(chain):
+        return 0, regimes
+    return (regime + 1) % regimes, (regime + 1) % regimes + 1
 
 
 @kernel
@@ -19,17 +29,23 @@ def _step(
     mean: Array,
     image: Array,
     forward: Array,
+    at_once: bool,
 ) -> float:
-    """image_i = -M_i⁻¹ lag_i and forward_i = -M_i⁻¹ lead_i. Returns how far image is from Ω."""
+    """image_i = -M_i⁻¹ lag_i and forward_i = -M_i⁻¹ lead_i. Returns how far image is from Ω.
+
+    With `at_once` each image is used as soon as it is known, so one step goes round a whole cycle.
+    """
     regimes, size, lagged = omega.shape
     change, largest = 0.0, 1.0
-    for i in range(regimes):
+    for i in range(regimes - 1, -1, -1):
         mean[:] = 0.0
-        for j in range(regimes):
-            if chain[i, j] > 0:
+        first, last = _successors(chain, i, regimes)
+        for j in range(first, last):
+            chance, fresh = chain[i, j] if len(chain) else 1.0, at_once and j > i
+            if chance > 0:
                 for a in range(size):
                     for b in range(lagged):
-                        mean[a, b] += chain[i, j] * omega[j, a, b]
+                        mean[a, b] += chance * (image[j, a, b] if fresh else omega[j, a, b])
         for a in range(size):
             for b in range(2 * size + lagged):
                 rows[a, b] = system[i, a, b]
@@ -56,13 +72,15 @@ def _newton(chain: Array, omega: Array, image: Array, forward: Array, rows: Arra
     regimes, size, lagged = omega.shape
     rows[:] = 0.0
     for i in range(regimes):
+        first, last = _successors(chain, i, regimes)
         for a in range(size):
             for b in range(lagged):
                 row = (i * size + a) * lagged + b
                 rows[row, row], rows[row, -1] = 1.0, image[i, a, b] - omega[i, a, b]
-                for j in range(regimes):
+                for j in range(first, last):
+                    chance = chain[i, j] if len(chain) else 1.0
                     for c in range(size):
-                        weight = chain[i, j] * forward[i, a, c]
+                        weight = chance * forward[i, a, c]
                         for d in range(lagged):
                             rows[row, (j * size + c) * lagged + d] -= weight * image[i, d, b]
     solved = solve_in_place(rows) > 0
@@ -73,12 +91,19 @@ def _newton(chain: Array, omega: Array, image: Array, forward: Array, rows: Arra
 
 @kernel
 def solve_riccati(
-    systems: Array, chains: Array, iterations: int, omega: Array, forward: Array, found: Array
-) -> None:
+    systems: Array,
+    chains: Array,
+    iterations: int,
+    allowance: float,
+    omega: Array,
+    forward: Array,
+    found: Array,
+) -> float:
     """Iterate from the Ω given, then let Newton's method finish if the system is small.
 
     systems[c, i] = [current | lead | lag], with the lagged variables first and only their columns
-    of lag. Newton also reaches solutions that repel the iteration.
+    of lag. Newton also reaches solutions that repel the iteration. Returns the work done, and
+    stops short once that is over the `allowance`.
     """
     regimes, size, lagged = omega.shape[1:]
     unknowns = regimes * size * lagged
@@ -86,22 +111,32 @@ def solve_riccati(
     rows, mean = np.empty((size, 2 * size + lagged)), np.empty((size, lagged))
     image = np.empty((regimes, size, lagged))
     jacobian = np.empty((unknowns, unknowns + 1) if small else (0, 0))
+    step_cost = regimes * (150 + size * size * (4 * size + 5 * lagged)) / OPERATIONS
+    newton_cost = unknowns * unknowns * (5 + unknowns / 2) / OPERATIONS
+    spent = 0.0
     for cell in range(len(systems)):
         found[cell] = False
         current = omega[cell]
         newton_steps = 0
-        for step in range(iterations + 25 if small else 10 * iterations + 25):
-            change = _step(systems[cell], chains[cell], current, rows, mean, image, forward[cell])
-            if np.isnan(change) or newton_steps > 25:
+        for step in range(iterations * (1 if small else 10) + NEWTON_STEPS):
+            spent += step_cost
+            if spent > allowance:
+                return spent
+            at_once = len(chains[cell]) == 0 and newton_steps == 0
+            change = _step(
+                systems[cell], chains[cell], current, rows, mean, image, forward[cell], at_once
+            )
+            if np.isnan(change) or newton_steps > NEWTON_STEPS:
                 break
             if change <= CONVERGED * max(unknowns, 1):
                 found[cell] = True
                 break
             if small and (newton_steps or step >= iterations or change < 1e-3):
                 _newton(chains[cell], current, image, forward[cell], jacobian)
-                newton_steps += 1
+                newton_steps, spent = newton_steps + 1, spent + newton_cost
             else:
                 for i in range(regimes):
                     for a in range(size):
                         for b in range(lagged):
                             current[i, a, b] = image[i, a, b]
+    return spent

@@ -60,19 +60,17 @@ def _shifted(ahead: Array, now: Array, rows: Array) -> None:
 
 
 @kernel
-def count_roots(
-    cores: Array, lagged: int, leading: Array, inner: Array, outer: Array, sure: Array
-) -> None:
-    """The moduli on either side of the split that the predetermined variables call for.
+def count_roots(cores: Array, lagged: int, leading: Array, moduli: Array, sure: Array) -> None:
+    """moduli[c] receives the roots' moduli in rising order.
 
-    cores[c] = [current | lead | lag], lagged variables first. inner[c] is the `lagged`-th smallest
-    modulus and outer[c] the next. sure[c] is False where the count alone may mislead: a singular
-    pencil, a doubtful rank condition, or a root on the edge of the tolerance.
+    cores[c] = [current | lead | lag], lagged variables first. sure[c] is False where the count
+    alone may mislead: a singular pencil, a doubtful rank condition, or a root on the edge of the
+    tolerance.
     """
     width = lagged + len(leading)
     rows = np.empty((width, 2 * width))
     schur, vectors = np.empty((width, width)), np.empty((width, width))
-    real, imaginary, moduli = np.empty(width), np.empty(width), np.empty(width)
+    real, imaginary = np.empty(width), np.empty(width)
     tau, work, spare = np.empty(width), np.empty(64 * width), np.empty(2)
     chosen, reach = np.empty(width, np.int32), np.empty((width, lagged))
     numbers = np.array([width, 1, 0, 0, len(work), 0], np.int32)
@@ -83,7 +81,7 @@ def count_roots(
     t, z, w = schur.ctypes.data, vectors.ctypes.data, work.ctypes.data
     wr, wi, unused = real.ctypes.data, imaginary.ctypes.data, spare.ctypes.data
     for cell in range(len(cores)):
-        inner[cell], outer[cell], sure[cell] = np.nan, np.nan, False
+        sure[cell] = False
         pencil(cores[cell], lagged, leading, vectors, schur)
         _shifted(vectors, schur, rows)
         if not solve_in_place(rows) > 1e-9:
@@ -115,11 +113,9 @@ def count_roots(
             stable += chosen[k]
             doubtful |= 0.9e-6 < modulus - 1 < 1e-4
             place = k
-            while place > 0 and moduli[place - 1] > modulus:
-                moduli[place], place = moduli[place - 1], place - 1
-            moduli[place] = modulus
-        inner[cell] = moduli[lagged - 1] if lagged else 0.0
-        outer[cell] = moduli[lagged] if lagged < width else np.inf
+            while place > 0 and moduli[cell, place - 1] > modulus:
+                moduli[cell, place], place = moduli[cell, place - 1], place - 1
+            moduli[cell, place] = modulus
         if 0 < lagged <= stable < width:
             # The stable subspace must reach every value of the predetermined variables.
             _dtrsen(

@@ -9,6 +9,7 @@ from solvers.kernels.jit import kernel
 from solvers.verdict import Array
 
 BLOCK = 16
+NUDGE = 1e-9
 
 
 class Op(IntEnum):
@@ -118,3 +119,46 @@ def run_tape(steps: Array, numbers: Array, wanted: Array, inputs: Array, outputs
         for c in range(count):
             for j in range(len(wanted)):
                 outputs[start + c, j] = values[wanted[j], c]
+
+
+@kernel
+def _size(op: int, a: float, b: float, size_a: float, size_b: float, value: float) -> float:
+    if op == Op.ADD or op == Op.SUBTRACT:
+        return size_a + size_b
+    if op == Op.MULTIPLY:
+        return max(size_a * abs(b), abs(a) * size_b)
+    if op == Op.DIVIDE:
+        return max(size_a, abs(value) * size_b) / abs(b)
+    if op == Op.UNLESS_NAN:
+        return size_b if np.isnan(a) else size_a
+    if op == Op.WHEN:
+        return size_b if a else 0.0
+    if op == Op.LESS or op == Op.EQUAL or op == Op.SIGN or op == Op.FLOOR:
+        return abs(value)
+    change = abs(apply(op, a + NUDGE * size_a, b) - value) / NUDGE
+    return max(abs(value), change) if np.isfinite(change) and a != 0 else abs(value)
+
+
+@kernel
+def run_sized_tape(
+    steps: Array, numbers: Array, wanted: Array, inputs: Array, sizes: Array, outputs: Array
+) -> None:
+    """outputs[c, 0] as in `run_tape`, and in outputs[c, 1] the size of the terms behind each value.
+
+    A value that is far smaller than its size is a difference of terms that cancel. The inputs'
+    own sizes are in `sizes`.
+    """
+    values, bulk = np.zeros(len(steps)), np.zeros(len(steps))
+    for cell in range(len(inputs)):
+        for k in range(len(steps)):
+            op, first, second = steps[k, 0], steps[k, 1], steps[k, 2]
+            if op == Op.NUMBER:
+                values[k], bulk[k] = numbers[k], abs(numbers[k])
+            elif op == Op.INPUT:
+                values[k], bulk[k] = inputs[cell, first], sizes[cell, first]
+            else:
+                a, b = values[first], values[second]
+                values[k] = apply(op, a, b)
+                bulk[k] = _size(op, a, b, bulk[first], bulk[second], values[k])
+        for j in range(len(wanted)):
+            outputs[cell, 0, j], outputs[cell, 1, j] = values[wanted[j]], bulk[wanted[j]]

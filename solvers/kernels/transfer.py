@@ -284,10 +284,10 @@ def _settle(
     work: Any,
     future: Array,
     fresh: Array,
-) -> tuple[Any, Any, bool]:
+) -> tuple[Any, Any, int]:
     """Sweep one grid until it stops moving.
 
-    Returns λ, the residual, and whether it ended in `fresh`.
+    Returns λ, the residual and the number of sweeps. After an odd number the values are in `fresh`.
     """
     level = work[0]
     for i in range(len(level)):
@@ -295,7 +295,7 @@ def _settle(
         for k in range(size):
             total = total + load(future, i * (size + PAD) + k)
         store(level, i, total * (1 / size))
-    estimate, residual, swapped = spread(0.0), spread(0.0), False
+    estimate, residual, sweeps = spread(0.0), spread(0.0), 0
     for sweep in range(MOST_SWEEPS):
         # A half step now and then stops rotations and alternating chains from oscillating.
         pace = 0.5 if sweep % 4 == 3 and sweep > 8 else 1.0
@@ -307,13 +307,13 @@ def _settle(
             )
         else:
             estimate, residual = _sweep_any(size, q, pace, alike, chain, table, work, future, fresh)
-        future, fresh, swapped = fresh, future, not swapped
+        future, fresh, sweeps = fresh, future, sweep + 1
         for start in range(0, len(level) * (size + PAD), size + PAD):
             for k in range(start, start + PAD):
                 store(future, size + k, load(future, k))
         if sweep > 0 and greatest(residual) < goal:
             break
-    return estimate, residual, swapped
+    return estimate, residual, sweeps
 
 
 @kernel
@@ -328,10 +328,11 @@ def transfer_growth(
     finest: int,
     growth: Array,
     error: Array,
-) -> None:
+) -> int:
     """λ and its error for cells tiles[t] to tiles[t + 1], at most WIDTH of them for each t.
 
-    Cell c has matrices[matrix_of[c]] and the irreducible chain chains[chain_of[c]].
+    Cell c has matrices[matrix_of[c]] and the irreducible chain chains[chain_of[c]]. Returns how
+    many rows were swept.
     """
     regimes = matrices.shape[1]
     entries, chain, result = _rows(4 * regimes), _rows(regimes * regimes), _rows(2)
@@ -341,7 +342,7 @@ def transfer_growth(
     room = 2 * regimes * finest
     places, gains = _rows(room), _rows(room)
     rows, weights = np.empty(room, np.int32), np.empty((room, 4), np.float32)
-    loaded, tabulated = np.full(WIDTH, -1), 0
+    loaded, tabulated, swept = np.full(WIDTH, -1), 0, 0
     for tile in range(len(tiles) - 1):
         start, count = tiles[tile], tiles[tile + 1] - tiles[tile]
         alike = True
@@ -370,10 +371,11 @@ def transfer_growth(
                 _tabulate(entries, regimes, size, q, table)
             tabulated |= size
             goal = tolerance * (4 if size == COARSEST else 0.25)  # the first grid is only a start
-            estimate, residual, swapped = _settle(
+            estimate, residual, sweeps = _settle(
                 size, q, goal, alike, chain, table, work, future, fresh
             )
-            if swapped:
+            swept += sweeps * regimes * size
+            if sweeps % 2:
                 future, fresh = fresh, future
             # Steps between grids shrink about geometrically; `tail` sums those still to come.
             step = estimate - coarser
@@ -391,3 +393,4 @@ def transfer_growth(
             _refine(regimes, size, future)
         for lane in range(count):
             growth[start + lane], error[start + lane] = result[0, lane], result[1, lane]
+    return swept

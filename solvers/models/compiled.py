@@ -8,13 +8,18 @@ import numpy as np
 
 from solvers import checks
 from solvers.constant.balance import balance
-from solvers.errors import ModelError, listing
+from solvers.errors import ModelError, NoSteadyState, listing
 from solvers.models import limits
 from solvers.models.description import Description
-from solvers.models.evaluation import Formulas, Settings, SteadyState
+from solvers.models.evaluation import Formulas, Settings
 from solvers.models.linearise import SHOCK, linearise
+from solvers.models.steady import SteadyState
+from solvers.models.steady_doubts import SteadyDoubts
 from solvers.models.structure import Block, split_model
-from solvers.verdict import Array
+from solvers.verdict import UNIT_TOLERANCE, Array
+
+NUDGE = 1e-3
+UNIT_ROOT = 1e-11  # a singular value of the scaled equations at rest
 
 
 @dataclass(frozen=True)
@@ -40,18 +45,47 @@ class Part:
         self.formulas = Formulas(owner.description, [owner.linear.nodes[k] for k in block.entries])
         self.pins = set(self.formulas.pins)
         if owner.nonlinear:
-            self.pins |= owner.steady.pins
+            self.pins |= owner.steady.pins.keys()
 
     def cores(self, settings: Settings, regimes: Array, steady: Array | None) -> Array:
-        """[cell, regime] -> [current | lead | lag] in balanced units; NaN where it is undefined."""
+        """[cell, regime] -> [current | lead | lag] in balanced units; NaN where it is undefined.
+
+        The roots are divided by the file's growth bound, so that stable always means up to one.
+        """
         values = self.formulas(settings.in_regimes(regimes), steady)
         rows, units = self.owner.scales
         linear, entries = self.owner.linear, self.block.entries
+        bound = self.owner.description.growth_bound
+        discount = np.array([1, bound, 1 / bound])[linear.slots[entries]]
         cores = self.block.reduce(
-            values * (rows[linear.rows[entries]] * units[linear.columns[entries]])
+            values * (rows[linear.rows[entries]] * units[linear.columns[entries]] * discount)
         )
         cores[~np.isfinite(values).all(axis=1)] = np.nan
         return cores.reshape(settings.count, len(regimes), *cores.shape[1:])
+
+    def cores_at(self, pins: Mapping[str, float]) -> Array:
+        """The same for one setting, with a row for each regime."""
+        owner, settings = self.owner, Settings(pins)
+        return self.cores(settings, owner.regimes, owner.steady_states(settings, owner.regimes))[0]
+
+    @cached_property
+    def levels(self) -> Array:
+        """In each regime, how many unit roots the states have whatever the parameters are.
+
+        A price level has one when only its changes enter the equations.
+        """
+        cores = self.cores_at(self.owner.nudged)
+        if not np.isfinite(cores).all():
+            cores = np.nan_to_num(self.cores_at({}))
+        size, lagged = len(self.block.variables), self.block.lagged
+        counts = []
+        for core in cores / np.abs(cores).max(axis=2, keepdims=True).clip(1e-300):
+            at_rest = core[:, :size] + core[:, size : 2 * size]
+            at_rest[:, :lagged] += core[:, 2 * size :]
+            _, strengths, directions = np.linalg.svd(at_rest)
+            states = directions[strengths < UNIT_ROOT, :lagged]
+            counts.append((np.linalg.svd(states, compute_uv=False) > UNIT_TOLERANCE).sum())
+        return np.array(counts)
 
 
 class Compiled:
@@ -66,13 +100,30 @@ class Compiled:
                 f" {size}."
             )
         self.coefficients = Formulas(description, list(self.linear.nodes))
-        self.nonlinear = self.coefficients.needs_steady_state
-        self.steady = SteadyState(description)
+        self.nonlinear: bool = self.coefficients.needs_steady_state
+        self.steady: SteadyState = SteadyState(description)
         self.parameters = Formulas(description, list(description.parameters.values()))
         self.chain = Formulas(description, description.transition)
         self.variances = Formulas(description, list(description.covariance.values()))
-        self.exogenous, self.core = (Part(self, block) for block in split_model(self.linear))
+        structure = split_model(self.linear)
+        self.exogenous, self.core = Part(self, structure.exogenous), Part(self, structure.core)
+        self.downstream = Part(self, structure.downstream)
+        self.deciding = Part(self, structure.deciding) if structure.downstream.lagged else self.core
+        self.steady_doubts = SteadyDoubts(self.steady, self.linear, self.coefficients)
         self.defaults = self.values({})
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Doubts about the file, whatever the parameters are."""
+        description = self.description
+        curved = listing(filter(None, (self.linear.equations[k] for k in self.linear.curved)), 3)
+        if not description.declared_linear or not curved:
+            return tuple(description.warnings)
+        return (
+            *description.warnings,
+            f"The model block is declared linear, but is not linear in {curved}. It is linearised"
+            " at its steady state.",
+        )
 
     def values(self, pins: Mapping[str, float]) -> dict[str, float]:
         return dict(
@@ -82,6 +133,17 @@ class Compiled:
                 strict=True,
             )
         )
+
+    @cached_property
+    def nudged(self) -> dict[str, float]:
+        """Values near the file's that satisfy no coincidence. Computed parameters follow them."""
+        graph = self.description.graph
+        free = [
+            name
+            for name, node in self.description.parameters.items()
+            if graph.keys_below(node) == [("pin", name, 0)]
+        ]
+        return {name: self.defaults[name] * (1 + NUDGE * np.cos(k)) for k, name in enumerate(free)}
 
     @cached_property
     def scales(self) -> tuple[Array, Array]:
@@ -113,10 +175,9 @@ class Compiled:
             for regime in range(len(self.regimes)):
                 if not np.isfinite(self.steady.solve(Settings(pins, 1, regime))).all():
                     raise self.steady.failure(Settings(pins, 1, regime))
-            raise ModelError(
+            raise NoSteadyState(
                 "The steady state differs between regimes, so there is no one point to"
-                " linearise at.",
-                "steady state",
+                " linearise at."
             )
         values = self.coefficients(settings.in_regimes(self.regimes), steady)
         if not np.isfinite(values).all():
@@ -193,14 +254,13 @@ class Compiled:
         except ModelError as error:
             raise ModelError(str(error), moved[0] if moved else "transition") from None
 
-    def covariance(self, pins: Mapping[str, float]) -> Array:
-        """The shocks' covariance in the first regime; the identity if the file gives none."""
-        shocks = self.description.shocks
-        matrix = np.eye(len(shocks)) * (not self.description.covariance)
-        for (first, second), value in zip(
-            self.description.covariance, self.variances(Settings(pins))[0], strict=True
-        ):
-            matrix[shocks.index(first), shocks.index(second)] = matrix[
-                shocks.index(second), shocks.index(first)
-            ] = value
-        return matrix
+    def covariances(self, pins: Mapping[str, float]) -> Array:
+        """The shocks' covariance in each regime; the identity if the file gives none."""
+        place = {name: k for k, name in enumerate(self.description.shocks)}
+        if not self.description.covariance:
+            return np.tile(np.eye(len(place)), (len(self.regimes), 1, 1))
+        first, second = np.transpose([[place[a], place[b]] for a, b in self.description.covariance])
+        matrices = np.zeros((len(self.regimes), len(place), len(place)))
+        values = self.variances(Settings(pins).in_regimes(self.regimes))
+        matrices[:, first, second] = matrices[:, second, first] = values
+        return matrices

@@ -1,8 +1,12 @@
 """What a model file says, before any numbers are put in."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from solvers.models.graph import Graph, Node
+
+if TYPE_CHECKING:
+    from solvers.models.steady import SteadyState
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,8 @@ class Equation:
 @dataclass
 class Description:
     """Formulas read these inputs: ("variable" | "shock", name, date), ("steady", name) for a
-    variable's steady state, ("pin", name) for a parameter that the user sets, and ("regime").
+    variable's steady state, ("pin", name) for a parameter that the user sets, ("regime", "", date),
+    and ("solved", name, k) for a variable in stages[k], a steady state from earlier in the file.
     """
 
     graph: Graph = field(default_factory=Graph)
@@ -40,9 +45,14 @@ class Description:
     expectations: dict[str, Node] = field(default_factory=dict)  # helper variable -> its formula
     parameters: dict[str, Node] = field(default_factory=dict)
     steady: dict[str, Node] = field(default_factory=dict)  # of variables and shocks
+    started: set[str] = field(default_factory=set)  # the names that were given a value there
+    stages: dict[int, "SteadyState"] = field(default_factory=dict)
     steady_is_guess: bool = True
     check_steady: bool = True
     steady_advice: str = ""
+    loglinear: bool = False
+    declared_linear: bool = False
+    growth_bound: float = 1.0  # the largest modulus that counts as stable, before the tolerance
     covariance: dict[tuple[str, str], Node] = field(default_factory=dict)
     regimes: list[Label] = field(default_factory=list)
     regime_of: dict[str, int] = field(default_factory=dict)  # parameters that belong to one regime

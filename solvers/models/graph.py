@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.errors import ModelError
-from solvers.kernels.tape import Op, apply, run_tape
+from solvers.kernels.tape import Op, apply, run_sized_tape, run_tape
 from solvers.kernels.threads import in_parallel
 from solvers.models import limits
 from solvers.verdict import Array
@@ -18,6 +18,7 @@ from solvers.verdict import Array
 Node = int
 Key = tuple[str, str, int]  # kind, name, date
 ZERO, ONE = 0, 1
+CANCELLED = 1e-13  # 1 - 0.9 - 0.1 is zero, whatever rounding makes of it
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,19 @@ class Tape:
 
         in_parallel(work, len(inputs), len(self.steps) / 500)
         return outputs
+
+    def with_sizes(self, inputs: Array, sizes: Array) -> tuple[Array, Array]:
+        """The outputs, and the size of the terms behind each, given the sizes of the inputs."""
+        outputs = np.empty((len(inputs), 2, len(self.wanted)))
+
+        def work(start: int, stop: int) -> None:
+            part = slice(start, stop)
+            run_sized_tape(
+                self.steps, self.numbers, self.wanted, inputs[part], sizes[part], outputs[part]
+            )
+
+        in_parallel(work, len(inputs), len(self.steps) / 150)
+        return outputs[:, 0], outputs[:, 1]
 
 
 class Graph:
@@ -72,7 +86,9 @@ class Graph:
 
     def make(self, op: Op, a: Node, b: Node = ZERO) -> Node:
         if a in self.numbers and b in self.numbers:
-            return self.number(apply(int(op), self.numbers[a], self.numbers[b]))
+            value = apply(int(op), self.numbers[a], self.numbers[b])
+            cancels = op in (Op.ADD, Op.SUBTRACT) and abs(value) < CANCELLED * abs(self.numbers[a])
+            return ZERO if cancels else self.number(value)
         if (b == ZERO and op in (Op.ADD, Op.SUBTRACT)) or (
             b == ONE and op in (Op.MULTIPLY, Op.DIVIDE, Op.POWER)
         ):
@@ -107,7 +123,7 @@ class Graph:
             self.make(Op.WHEN, self.subtract(ONE, condition), otherwise),
         )
 
-    def _reach(self, roots: Iterable[Node]) -> list[Node]:
+    def reach(self, roots: Iterable[Node]) -> list[Node]:
         """The roots and everything they are made of, operands first."""
         seen = set(roots)
         stack = list(seen)
@@ -120,7 +136,7 @@ class Graph:
 
     def below(self, roots: Iterable[Node]) -> list[Node]:
         """The same while a model is being built, when the work counts against its limit."""
-        nodes = self._reach(roots)
+        nodes = self.reach(roots)
         self._work += len(nodes)
         if self._work > limits.WORK:
             raise ModelError("The equations are too entangled to differentiate in reasonable time.")
@@ -131,7 +147,31 @@ class Graph:
 
     def keys_below(self, root: Node) -> list[Key]:
         """The inputs of one formula of a finished model."""
-        return [self.keys[node] for node in self._reach([root]) if node in self.keys]
+        return [self.keys[node] for node in self.reach([root]) if node in self.keys]
+
+    def has_dated(self, kind: str) -> bool:
+        """Whether any formula reads an input of this kind at a date other than today."""
+        return any(key[0] == kind and key[2] for key in self.keys.values())
+
+    def reading(self, roots: Iterable[Node], kinds: tuple[str, ...]) -> dict[Node, None]:
+        """The nodes below the roots that depend on inputs of these kinds, operands first."""
+        active: dict[Node, None] = {}
+        for node in self.below(roots):
+            _, a, b = self._steps[node]
+            if a in active or b in active or (node in self.keys and self.keys[node][0] in kinds):
+                active[node] = None
+        return active
+
+    def corners(self, roots: Iterable[Node]) -> dict[Node, Node]:
+        """The steps that jump as variables move, each with a formula that is zero at the jump."""
+        gaps = {}
+        for node in self.reading(roots, ("variable", "shock")):
+            op, a, b = self._steps[node]
+            if op in (Op.LESS, Op.EQUAL, Op.SIGN) and a != b:
+                gaps[node] = self.subtract(a, b)
+            elif op == Op.FLOOR:
+                gaps[node] = self.subtract(a, self.make(Op.FLOOR, self.add(a, self.number(0.5))))
+        return gaps
 
     def substitute(self, roots: list[Node], replace: Callable[[Key], Node | None]) -> list[Node]:
         """The same formulas with some inputs replaced; `replace` returns None to keep one."""
@@ -148,11 +188,7 @@ class Graph:
 
     def gradient(self, root: Node, kinds: tuple[str, ...]) -> dict[Key, Node]:
         """The derivatives of `root` that are not zero, for inputs of these kinds. Reverse mode."""
-        active: dict[Node, None] = {}
-        for node in self.below([root]):
-            _, a, b = self._steps[node]
-            if a in active or b in active or (node in self.keys and self.keys[node][0] in kinds):
-                active[node] = None
+        active = self.reading([root], kinds)
         weights, result = {root: ONE}, {}
         for node in reversed(active):
             weight = weights.get(node, ZERO)

@@ -1,30 +1,35 @@
 """Margins and verdicts at many points, on the fastest kernel that a model's core allows."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
 from solvers import checks
-from solvers.constant.linear_model import solve_constant
-from solvers.kernels.roots import count_roots
-from solvers.kernels.threads import in_parallel
 from solvers.models.compiled import Compiled, Part
+from solvers.models.counting import margins_by_roots
 from solvers.models.evaluation import Settings
 from solvers.switching.cells import Cells
-from solvers.switching.chains import cycle
 from solvers.switching.criteria import forward_margin, solve_stack
-from solvers.switching.growth import MAP, Effort, mean_square_growth, moment_growth
-from solvers.switching.lagged import solve_cells
+from solvers.switching.growth import MAP, Effort, moment_growth
+from solvers.switching.lagged import Solved, solve_cells
+from solvers.switching.periodic_lags import pattern_margins
+from solvers.switching.processes import process_growth
 from solvers.switching.radii import pattern_growth
-from solvers.verdict import Array, Verdict, classify, deciding_margin
+from solvers.verdict import UNIT_TOLERANCE, Array, classify, deciding_margin
+from solvers.work import spend
+
+SETTING_UP = 500  # microseconds
+POINTS_A_MICROSECOND = 3
+HUGE = 1e100  # stands in for an infinite coefficient, and can still be squared
 
 
 @dataclass(frozen=True)
 class Question:
     """How regimes change and what counts as stable. `order` is a pattern, or None for the chain.
 
-    With `largest`, the margin is replaced by the largest exponent.
+    With `largest`, the margin is replaced by the largest exponent. Unless it `sets_aside` stable
+    downstream blocks, the margin of a constant model also heeds their roots.
     """
 
     order: tuple[int, ...] | None
@@ -32,6 +37,7 @@ class Question:
     q: float | None = None
     largest: bool = False
     effort: Effort = MAP
+    sets_aside: bool = True
 
     @property
     def constant(self) -> bool:
@@ -77,6 +83,13 @@ class Margins:
     error: Array
     undefined: Array
 
+    @classmethod
+    def joined(cls, parts: Sequence["Margins"]) -> "Margins":
+        def whole(name: str) -> Array:
+            return np.concatenate([np.zeros(0, bool), *(getattr(part, name) for part in parts)])
+
+        return cls(*(whole(item.name) for item in fields(cls)))
+
     @property
     def margin(self) -> Array:
         return deciding_margin(self.uniqueness, self.existence)
@@ -86,8 +99,17 @@ class Margins:
         return classify(self.uniqueness, self.error, self.existence)
 
 
+def iterates(model: Compiled) -> bool:
+    """Whether a point needs a search, whose length sizes do not tell."""
+    searches = model.nonlinear and model.description.steady_is_guess
+    return searches or bool(model.core.block.lagged)
+
+
 def cell_cost(model: Compiled, question: Question) -> float:
-    """Roughly the microseconds that one point takes on one core, from sizes alone."""
+    """A guess at the microseconds that one point takes, from sizes alone.
+
+    It chooses how fine a map is. It bounds nothing: where `iterates`, it can be far too low.
+    """
     block, regimes = model.core.block, len(question.order or model.regimes)
     size, width = len(block.variables), block.lagged + len(block.leading)
     cost = 0.5 + (len(model.core.formulas.tape.steps) / 200 + len(block.rows) ** 3 / 20_000) * len(
@@ -120,14 +142,15 @@ def cell_cost(model: Compiled, question: Question) -> float:
     )
 
 
-def margins_at(model: Compiled, points: Points, question: Question) -> Margins:
-    regimes, order = (
-        (model.regimes, None)
-        if question.order is None
-        else np.unique(question.order, return_inverse=True)
-    )
-    if question.constant:
-        order = np.zeros(1, np.int64)
+def margins_at(
+    model: Compiled, points: Points, question: Question, solved: Solved | None = None
+) -> Margins:
+    """`solved` is the core's solution under the chain at these points, if it is at hand."""
+    spend(SETTING_UP + len(points) / POINTS_A_MICROSECOND)
+    regimes, order = model.regimes, None
+    if question.order is not None:
+        pattern = question.order[:1] if question.constant else question.order
+        regimes, order = np.unique(pattern, return_inverse=True)
     chains, chain_of = np.ones((1, 1, 1)), np.zeros(len(points), np.int64)
     if order is None:
         settings, chain_of = points.distinct(set(model.chain.pins))
@@ -149,16 +172,44 @@ def margins_at(model: Compiled, points: Points, question: Question) -> Margins:
     for cells in (core, exogenous):
         defined &= checks.finite_items(cells.matrices)[cells.matrix_of]
     uniqueness, existence, error = np.full((3, len(points)), [[np.nan], [np.nan], [0]])
-    chosen = np.flatnonzero(defined)
-    if chosen.size:
-        if model.core.block.lagged:
-            uniqueness[chosen], existence[chosen] = _with_lags(model.core, core.take(chosen), order)
-        else:
-            uniqueness[chosen], error[chosen] = _forward(core.take(chosen), order, question)
-        existence[chosen] = np.fmin(
-            existence[chosen], _backward(model.exogenous, exogenous.take(chosen), order)
-        )
+
+    def decide(part: Part, cells: Cells, wanted: Array) -> None:
+        if (chosen := np.flatnonzero(wanted)).size:
+            if solved is None:
+                found = _core_margins(part, cells.take(chosen), regimes, order, question)
+            else:
+                found = *solved.margins(), 0.0
+            uniqueness[chosen], existence[chosen], error[chosen] = found
+
+    aside = np.zeros(len(points), bool)
+    if question.constant and question.sets_aside and model.downstream.block.lagged:
+        # An explosive downstream block stays in: debt can pin down inflation.
+        growth = _backward(model.downstream, cells_of(model.downstream), order, question)[1]
+        aside = defined & (growth <= UNIT_TOLERANCE)
+        decide(model.deciding, cells_of(model.deciding), aside)
+    decide(model.core, core, defined & ~aside)
+    if (chosen := np.flatnonzero(defined)).size:
+        slowest, fastest = _backward(model.exogenous, exogenous.take(chosen), order, question)
+        existence[chosen] = np.fmin(existence[chosen], -slowest)
+        uniqueness[chosen[(slowest <= UNIT_TOLERANCE) & (fastest > UNIT_TOLERANCE)]] = np.nan
     return Margins(uniqueness, existence, error, ~defined)
+
+
+def _core_margins(
+    part: Part, cells: Cells, regimes: Array, order: Array | None, question: Question
+) -> tuple[Array, Array | float, Array | float]:
+    """Uniqueness, existence and error."""
+    if not part.block.lagged:
+        uniqueness, error = _forward(cells, order, question)
+        return uniqueness, np.nan, error
+    if order is None:
+        solved = solve_cells(cells.matrices[cells.matrix_of], cells.chains[cells.chain_of])
+        return *solved.margins(), 0.0
+    if len(order) > 1:
+        uniqueness, existence = pattern_margins(cells.matrices, part.block.leading, order)
+    else:
+        uniqueness, existence = margins_by_roots(part, cells.matrices[:, 0], regimes[0])
+    return uniqueness[cells.matrix_of], existence[cells.matrix_of], 0.0
 
 
 def _along_pattern(matrices: Array, order: Array) -> Array:
@@ -180,74 +231,27 @@ def _forward(cells: Cells, order: Array | None, question: Question) -> tuple[Arr
             return _along_pattern(ahead, order)[cells.matrix_of], 0.0
         finite = checks.finite_items(ahead)
         ahead[~finite] = np.eye(size)
-        growth, error = moment_growth(
-            Cells(ahead, cells.chains, cells.matrix_of, cells.chain_of), 0, question.effort
-        )
+        growth, error = moment_growth(replace(cells, matrices=ahead), 0, question.effort)
         return np.where(finite[cells.matrix_of], growth, np.inf), error
     forward = solve_stack(current, lead)
     if order is not None:
         return -_along_pattern(forward, order)[cells.matrix_of], 0.0
     return forward_margin(
-        Cells(forward, cells.chains, cells.matrix_of, cells.chain_of),
-        question.criterion,
-        question.q,
-        question.effort,
+        replace(cells, matrices=forward), question.criterion, question.q, question.effort
     )
 
 
-def _backward(part: Part, cells: Cells, order: Array | None) -> Array:
-    """The margin by which the exogenous processes are stable."""
+def _backward(
+    part: Part, cells: Cells, order: Array | None, question: Question
+) -> tuple[Array, Array]:
+    """Bounds on the growth of a block that looks only backwards, by the question's criterion."""
     size = part.block.lagged
     if size == 0:
-        return np.full(len(cells), np.inf)
-    motion = solve_stack(cells.matrices[..., :size], -cells.matrices[..., 2 * size :]).swapaxes(
-        2, 3
-    )
+        return np.full(len(cells), -np.inf), np.full(len(cells), -np.inf)
+    motion = solve_stack(cells.matrices[..., :size], -cells.matrices[..., 2 * size :])
+    motion = motion.swapaxes(2, 3)
     if order is not None or not part.formulas.switches:
-        return -_along_pattern(motion, np.zeros(1) if order is None else order)[cells.matrix_of]
-    return -mean_square_growth(
-        Cells(motion.clip(-1e100, 1e100), cells.chains, cells.matrix_of, cells.chain_of)
-    )
-
-
-def _with_lags(part: Part, cells: Cells, order: Array | None) -> tuple[Array, Array]:
-    if order is None:
-        return solve_cells(cells.matrices[cells.matrix_of], cells.chains[cells.chain_of]).margins()
-    if len(order) > 1:
-        chains = np.broadcast_to(cycle(len(order)), (len(cells.matrices), len(order), len(order)))
-        uniqueness, existence = solve_cells(
-            cells.matrices[:, order], chains, periodic=True
-        ).margins()
-    else:
-        uniqueness, existence = _by_roots(part, cells.matrices[:, 0])
-    return uniqueness[cells.matrix_of], existence[cells.matrix_of]
-
-
-def _by_roots(part: Part, cores: Array) -> tuple[Array, Array]:
-    block, cores = part.block, np.ascontiguousarray(cores)
-    inner, outer, sure = np.empty(len(cores)), np.empty(len(cores)), np.empty(len(cores), bool)
-
-    def work(start: int, stop: int) -> None:
-        piece = slice(start, stop)
-        count_roots(
-            cores[piece], block.lagged, block.leading, inner[piece], outer[piece], sure[piece]
-        )
-
-    size = len(block.variables)
-    in_parallel(work, len(cores), (block.lagged + len(block.leading)) ** 2 / 5)
-    for cell in np.flatnonzero(~sure):
-        current, lead, lag = np.hsplit(cores[cell], [size, 2 * size])
-        lag = np.pad(lag, ((0, 0), (0, size - block.lagged)))
-        solution = solve_constant(
-            lead, current, lag, lag[:, :0], None, block.leading, np.arange(block.lagged)
-        )
-        if solution.verdict == Verdict.undecided:
-            inner[cell] = outer[cell] = np.nan
-            continue
-        inner[cell], outer[cell] = np.append(np.abs(solution.eigenvalues), np.inf)[
-            block.lagged - 1 :
-        ][:2]
-        if solution.verdict == Verdict.no_stable_solution:
-            inner[cell] = max(abs(root.value) for root in solution.diagnosis.roots if root.at_fault)
-    with np.errstate(divide="ignore"):
-        return np.log(outer), -np.log(inner)
+        growth = _along_pattern(motion, np.zeros(1) if order is None else order)[cells.matrix_of]
+        return growth, growth
+    processes = replace(cells, matrices=motion.clip(-HUGE, HUGE))
+    return process_growth(processes, question.criterion, question.q, question.effort)

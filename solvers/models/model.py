@@ -3,7 +3,7 @@
 import math
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -17,7 +17,6 @@ from solvers.kernels.roots import pencil
 from solvers.models import limits
 from solvers.models.compiled import Compiled
 from solvers.models.description import Description, Label
-from solvers.models.evaluation import Settings
 from solvers.models.margins import Question
 from solvers.models.modfile.macros import read_text
 from solvers.models.modfile.reader import read_model
@@ -45,7 +44,7 @@ class Model:
         self.variables, self.shocks = tuple(description.variables), tuple(description.shocks)
         self.labels: Mapping[str, Label] = description.labels
         self.regimes = tuple(description.regimes)
-        self.skipped, self.warnings = tuple(description.skipped), tuple(description.warnings)
+        self.skipped, self.warnings = tuple(description.skipped), self.compiled.warnings
         self._defaults = {
             name: value
             for name, value in self.compiled.defaults.items()
@@ -60,12 +59,16 @@ class Model:
     def follows(self) -> dict[str, tuple[str, ...]]:
         """Each computed parameter, and the parameters behind it."""
         description = self.compiled.description
+
+        def pins_behind(name: str) -> Iterator[str]:
+            for kind, other, stage in description.graph.keys_below(description.parameters[name]):
+                if kind == "pin":
+                    yield other
+                elif kind == "solved":
+                    yield from description.stages[stage].pins
+
         behind = {
-            name: tuple(
-                other
-                for kind, other, _ in description.graph.keys_below(description.parameters[name])
-                if kind == "pin" and other != name
-            )
+            name: tuple(other for other in dict.fromkeys(pins_behind(name)) if other != name)
             for name in self._defaults
         }
         return {name: others for name, others in behind.items() if others}
@@ -235,10 +238,7 @@ class Model:
         """
         compiled, pins = self.compiled, self.pins(parameters)
         compiled.system(pins)
-        settings, block = Settings(pins), compiled.core.block
-        cores = compiled.core.cores(
-            settings, compiled.regimes, compiled.steady_states(settings, compiled.regimes)
-        )[0]
+        cores, block = compiled.core.cores_at(pins), compiled.core.block
         states = np.concatenate([np.arange(block.lagged), block.leading])
         if not states.size:
             raise ModelError("This model has no forward-looking variable.")
@@ -251,7 +251,7 @@ class Model:
                 "The lead matrix is singular here, so next period's values cannot be solved for."
             )
         units = compiled.scales[1][block.variables[states]]
-        return units[:, None] * matrices / units
+        return compiled.description.growth_bound * units[:, None] * matrices / units
 
     @property
     def states(self) -> tuple[str, ...]:

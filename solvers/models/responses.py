@@ -4,10 +4,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from solvers import work
 from solvers.errors import ModelError
 from solvers.models.compiled import Compiled, System
 from solvers.switching.lagged import extend_solution
 from solvers.verdict import Array
+
+RESONANT = 1e12  # a response this large, in balanced units, is a division by zero
 
 
 def minimal_state(
@@ -39,8 +42,10 @@ def minimal_state(
             system.current + system.lead @ np.tensordot(chain, omega, 1), -system.shock
         )
     except (np.linalg.LinAlgError, RuntimeError):
-        impact = np.full(1, np.nan)
-    if not np.abs(impact).max(initial=0) < 1e12:
+        impact = np.full(system.shock.shape, np.nan)
+    rows, units = model.scales
+    pushes = np.abs(rows[:, None] * system.shock).max(axis=(0, 1))
+    if not (np.abs(impact / units[:, None]) <= RESONANT * pushes).all():
         raise ModelError(
             "There is no minimal-state solution here: a shock is exactly as persistent as one of"
             " the model's own roots."
@@ -57,17 +62,18 @@ def _add_shock_processes(
     today = (system.current + system.lead @ np.tensordot(chain, omega, 1))[:, rows]
     known = -(today @ omega[:, :, states] + system.lag[:, rows[:, None], states])
     carry = omega[:, states[:, None], states]
-    own = sparse.block_diag([np.kron(matrix[:, y], np.eye(len(states))) for matrix in today])
+    each_state = sparse.eye(len(states))
+    own = sparse.block_diag([sparse.kron(matrix[:, y], each_state, "coo") for matrix in today])
     ahead = sparse.block_diag(
         [
-            np.kron(lead[np.ix_(rows, y)], step.T)
+            sparse.kron(lead[np.ix_(rows, y)], step.T, "coo")
             for lead, step in zip(system.lead, carry, strict=True)
         ]
     )
     mixing = sparse.kron(sparse.csr_array(chain), sparse.eye(len(y) * len(states)))
-    omega[:, y[:, None], states] = (
-        splu((own + ahead @ mixing).tocsc()).solve(known.ravel()).reshape(known.shape)
-    )
+    factors = splu((own + ahead @ mixing).tocsc())
+    work.spend(factors.nnz**2 / known.size / work.OPERATIONS)
+    omega[:, y[:, None], states] = factors.solve(known.ravel()).reshape(known.shape)
 
 
 def announced_path(spell: System, final: Array, shocks: Array, periods: int) -> Array:

@@ -7,189 +7,127 @@ import numpy as np
 
 from solvers import checks
 from solvers.constant.diagnosis import Root
-from solvers.constant.linear_model import solve_constant
-from solvers.constant.sims import Names, SimsSolution
+from solvers.constant.sims import SimsSolution
 from solvers.errors import ModelError, unknown
+from solvers.models.case import Case
 from solvers.models.compiled import Compiled
+from solvers.models.doubts import criterion_doubts, shock_doubts
 from solvers.models.evaluation import Settings
-from solvers.models.linearise import LAG, LEAD
-from solvers.models.margins import Points, Question, margins_at
-from solvers.models.responses import announced_path, minimal_state
+from solvers.models.judgement import judge_case, radii
+from solvers.models.law import Law, Withheld, frozen_law, law_of
+from solvers.models.margins import Question
+from solvers.models.responses import announced_path
 from solvers.models.timing import timing_hints
-from solvers.switching.chains import cycle, regime_path
-from solvers.switching.criteria import judge
-from solvers.switching.lagged import explain_radii, solve_cells
-from solvers.switching.moments import follow, regime_moments
-from solvers.verdict import UNIT_TOLERANCE, VERDICTS, Array, Verdict
+from solvers.switching.chains import regime_path
+from solvers.switching.long_run import regime_moments
+from solvers.switching.moments import follow
+from solvers.verdict import Array, Verdict
 
-LARGEST_RECOUNT = 100  # states; up to here a point's margin comes from the same kernel as a map's
+MOST_PERIODS = 10**6
+LONGEST_SPELL = 1000
 Paths = dict[str, Array]
 
 
 class Solution:
-    """`verdict`, its `reason`, and its `margin` within ±`error`; the rest is computed when
-    asked for.
+    """The stable solutions of lead_s E_t x_{t+1} + current_s x_t + lag_s x_{t-1} + shock_s e_t = 0.
 
-    `criterion` is "roots" for constant coefficients and "floquet" for a pattern. Regimes count
-    from 1.
+    Whatever is not listed here is computed when it is first asked for. Regimes count from 1.
+
+    Attributes:
+        verdict: How many stable solutions there are.
+        reason: Why, as a sentence.
+        criterion: What counts as stable: "roots" for constant coefficients, "floquet" for a
+            pattern, and otherwise the criterion that was asked for.
+        margin: A growth rate per period that is positive where the model is determinate.
+        error: The margin's numerical error; zero where it is exact.
+        system: The four matrices in each regime.
+        transition: The chain over regimes, or over the phases of a pattern.
     """
 
     def __init__(self, model: Compiled, pins: Mapping[str, float], question: Question) -> None:
-        self._model, self._pins, self._question = model, dict(pins), question
-        self._frozen: dict[int, SimsSolution] = {}
-        self.system = model.system(pins)
-        order = question.order
-        if question.constant and order:
-            order = order[:1]
-        self._states = np.array(model.regimes if order is None else order)
-        self.transition = model.transition(pins) if order is None else cycle(len(order))
-        self.criterion = (
-            question.criterion if order is None else "roots" if question.constant else "floquet"
-        )
-        self.verdict, self.reason, self.margin, self.error = (
-            self._by_roots() if question.constant else self._by_criterion()
-        )
+        self._model, self._case = model, Case(model, pins, question)
+        self._judgement = judged = judge_case(self._case)
+        self.system, self.transition = self._case.system, self._case.transition
+        self.verdict, self.reason = judged.verdict, judged.reason
+        self.criterion, self.margin, self.error = self._case.criterion, judged.margin, judged.error
 
-    def _by_roots(self) -> tuple[Verdict, str, float, float]:
-        sims, block = self.frozen(self._states[0] + 1), self._model.core.block
-        if sims.verdict == Verdict.undecided:
-            margin = np.nan
-        elif (
-            sims.verdict == Verdict.no_stable_solution
-            or block.lagged + len(block.leading) <= LARGEST_RECOUNT
-        ):
-            margin = margins_at(self._model, Points(self._pins), self._question).margin[0]
-        else:
-            margin = self._margin_from(sims)
-        return sims.verdict, sims.reason, float(margin), 0.0
-
-    def _margin_from(self, sims: SimsSolution) -> float:
-        """The smallest of the roots that the forward-looking variables need to be unstable."""
-        moduli = np.abs(sims.eigenvalues)[-sims.diagnosis.forward :]
-        return float(np.log(moduli.min().clip(1e-300))) if sims.diagnosis.forward else np.inf
-
-    def _by_criterion(self) -> tuple[Verdict, str, float, float]:
-        margins = margins_at(self._model, Points(self._pins), self._question)
-        verdict, margin, error = (
-            VERDICTS[margins.codes[0]],
-            float(margins.margin[0]),
-            float(margins.error[0]),
-        )
-        if margins.undefined[0]:
-            singular = (
-                self.frozen(state + 1)
-                for state in self._states
-                if self.frozen(state + 1).verdict == Verdict.undecided
-            )
-            reason = next(
-                (sims.reason for sims in singular),
-                "In one regime the equations do not determine the static variables.",
-            )
-        elif verdict == Verdict.no_stable_solution and not self.radii[0] > 1 + UNIT_TOLERANCE:
-            reason = f"An exogenous process explodes, at the rate {-margin:.4g} a period."
-        elif self._model.core.block.lagged:
-            reason = explain_radii(verdict, *self.radii)
-        else:
-            reason = judge(margin, error, self.criterion, self.transition).reason
-        return verdict, reason, margin, error
-
-    @property
-    def radii(self) -> tuple[float, float]:
-        """The core's solution radius and sunspot radius, as in `solve_switching`."""
-        _, solution, sunspot = self._core_solution
-        return float(np.exp(2 * solution[0])), float(np.exp(2 * sunspot[0]))
-
-    def frozen(self, regime: int = 1) -> SimsSolution:
-        """Sims's solution if this regime lasted for ever. Its first entries are the variables."""
-        index = checks.whole(regime, "regime", 1, len(self._model.regimes)) - 1
-        if index not in self._frozen:
-            linear, system = self._model.linear, self.system
-            self._frozen[index] = solve_constant(
-                system.lead[index], system.current[index], system.lag[index], system.shock[index],
-                Names(linear.variables, linear.equations), linear.having(LEAD), linear.having(LAG),
-            )  # fmt: skip
-        return self._frozen[index]
-
-    @property
-    def roots(self) -> tuple[Root, ...]:
-        """The first regime's roots, each with the variables that it moves."""
-        return self.frozen(self._states[0] + 1).diagnosis.roots
-
-    @property
-    def eigenvalues(self) -> Array:
-        """The roots by rising modulus. Under switching there is a row for each regime, frozen."""
-        if self._question.constant:
-            return self.frozen(self._states[0] + 1).eigenvalues
-        rows = [self.frozen(regime + 1).eigenvalues for regime in range(len(self._model.regimes))]
-        width = max(map(len, rows))
-        return np.array([row if len(row) else np.full(width, np.nan) for row in rows])
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Doubts about this answer, after those about the file."""
+        case, outcome = self._case, self._outcome
+        law = outcome if isinstance(outcome, Law) else None
+        doubts = [*self._model.warnings]
+        doubts += self._model.steady_doubts.at(case.pins, np.unique(case.states))
+        doubts += case.first.warnings if case.question.constant else ()
+        doubts += law.warnings if law else ()
+        doubts += [str(outcome)] if isinstance(outcome, Withheld) else []
+        doubts += criterion_doubts(case, law) if self.verdict == Verdict.determinate else ()
+        doubts += shock_doubts(case)
+        return tuple(dict.fromkeys(doubts))
 
     @property
     def hints(self) -> list[str]:
         """What to look at in the file when a constant-coefficient check fails."""
-        failed = self._question.constant and self.verdict in (
-            Verdict.indeterminate,
-            Verdict.no_stable_solution,
-        )
-        return timing_hints(self._model) if failed else []
+        failed = self.verdict in (Verdict.indeterminate, Verdict.no_stable_solution)
+        return timing_hints(self._case) if failed and self._case.question.constant else []
+
+    @property
+    def radii(self) -> tuple[float, float]:
+        """The core's solution radius and sunspot radius, as in `solve_switching`."""
+        return radii(self._case)
+
+    def _index(self, regime: int, name: str = "regime") -> int:
+        return checks.whole(regime, name, 1, len(self._model.regimes)) - 1
+
+    def frozen(self, regime: int = 1) -> SimsSolution:
+        """Sims's solution if this regime lasted for ever. Its first entries are the variables."""
+        return self._case.frozen(self._index(regime))
+
+    @property
+    def roots(self) -> tuple[Root, ...]:
+        """The first regime's roots, each with the variables that it moves."""
+        return self._case.first.diagnosis.roots
+
+    @property
+    def eigenvalues(self) -> Array:
+        """The roots by rising modulus. Under switching there is a row for each regime, frozen."""
+        if self._case.question.constant:
+            return self._case.first.eigenvalues
+        rows = [self._case.frozen(int(regime)).eigenvalues for regime in self._model.regimes]
+        width = max(map(len, rows))
+        return np.array([row if len(row) else np.full(width, np.nan) for row in rows])
 
     @cached_property
     def steady_state(self) -> dict[str, float] | None:
-        """None if a linear model has none, as when a unit root drifts."""
-        steady = self._model.steady.solve(Settings(self._pins, 1, int(self._states[0])))[0]
-        return (
-            dict(zip(self._model.description.variables, steady.tolist(), strict=True))
-            if np.isfinite(steady).all()
-            else None
-        )
+        """Each variable's level. None if a linear model has none, as when a unit root drifts."""
+        settings = Settings(self._case.pins, 1, int(self._case.states[0]))
+        steady = self._model.steady.solve(settings)[0]
+        if not np.isfinite(steady).all():
+            return None
+        return dict(zip(self._model.description.variables, steady.tolist(), strict=True))
+
+    @property
+    def covariances(self) -> Array:
+        """The shocks' covariance in each regime or phase; the identity if the file gives none."""
+        return self._case.covariances[self._case.states]
 
     @property
     def covariance(self) -> Array:
-        return self._model.covariance(self._pins)
+        """The first of the `covariances`."""
+        return self.covariances[0]
 
     @cached_property
-    def _core_solution(self) -> tuple[Array, Array, Array]:
-        model, settings = self._model, Settings(self._pins)
-        cores = model.core.cores(
-            settings, model.regimes, model.steady_states(settings, model.regimes)
-        )
-        solved = solve_cells(
-            cores[:, self._states], np.array([self.transition]), self._question.order is not None
-        )
-        units = model.scales[1][model.core.block.variables]
-        omega = units[:, None] * solved.omega[0] / units[: model.core.block.lagged]
-        return omega, solved.solution_growth, solved.sunspot_growth
-
-    @cached_property
-    def _law(self) -> tuple[Array, Array]:
-        model, block = self._model, self._model.core.block
-        if self.verdict == Verdict.no_stable_solution or np.isnan(self.margin):
-            raise ModelError(f"There is no stable solution to follow. {self.reason}")
-        if self._question.constant and (self.verdict == Verdict.determinate or block.lagged):
-            return self._sims_law(self._states[0] + 1)
-        omega = (
-            self._core_solution[0]
-            if block.lagged
-            else np.zeros((len(self._states), len(block.variables), 0))
-        )
-        return minimal_state(model, self.system.during(self._states), self.transition, omega)
-
-    def _sims_law(self, regime: int) -> tuple[Array, Array]:
-        sims, shocks = self.frozen(regime), len(self._model.description.shocks)
-        if sims.dynamics is None or sims.impact is None:
-            raise ModelError(f"There is no stable solution to follow. {sims.reason}")
-        if not sims.unique:
-            return sims.dynamics[None], sims.impact[None, :, :shocks]
-        size = len(self._model.linear.variables)
-        omega = np.zeros((size, size))
-        omega[:, self._model.linear.having(LAG)] = sims.impact[:size, shocks:]
-        return omega[None], sims.impact[None, :size, :shocks]
-
-    def _matrices(self) -> tuple[Array | None, Array | None]:
+    def _outcome(self) -> Law | ModelError:
         try:
-            return self._law
-        except ModelError:
-            return None, None
+            return law_of(self._case, self._judgement)
+        except ModelError as error:
+            return error
+
+    @property
+    def _law(self) -> Law:
+        if isinstance(self._outcome, ModelError):
+            raise self._outcome
+        return self._outcome
 
     @property
     def dynamics(self) -> Array | None:
@@ -197,12 +135,12 @@ class Solution:
 
         The declared variables come first. Under indeterminacy this is one solution of many.
         """
-        return self._matrices()[0]
+        return self._outcome.dynamics if isinstance(self._outcome, Law) else None
 
     @property
     def impact(self) -> Array | None:
         """Γ in the same law."""
-        return self._matrices()[1]
+        return self._outcome.impact if isinstance(self._outcome, Law) else None
 
     def _named(self, path: Array) -> Paths:
         return {name: path[:, k] for k, name in enumerate(self._model.description.variables)}
@@ -214,71 +152,86 @@ class Solution:
         return np.eye(len(shocks))[shocks.index(shock)]
 
     def impulse_response(self, shock: str, periods: int = 20, regime: int | None = None) -> Paths:
-        """Deviations after a shock of size one in period 0.
+        """Deviations from the steady state after a shock of size one in period 0.
 
-        Under a chain the economy happens to stay in `regime`, though people expect switches. Under
-        a pattern the shock comes in the first period of `regime`, and the pattern runs on.
+        Args:
+            shock: The shock's name.
+            periods: How many periods to follow.
+            regime: Under a chain the economy happens to stay in it, though people expect switches.
+                Under a pattern the shock comes in its first period, and the pattern runs on.
+
+        Returns:
+            Each variable's path, by name.
         """
-        impulse, periods = self._impulse(shock), checks.whole(periods, "periods", 1, 10**6)
-        wanted = (
-            self._states[0] + 1
-            if regime is None
-            else checks.whole(regime, "regime", 1, len(self._model.regimes))
-        )
-        if wanted - 1 not in self._states:
-            raise ModelError(f"Regime {wanted} is not in the pattern.", "regime")
-        state = int(np.argmax(self._states == wanted - 1))
-        dynamics, impact = self._law
-        path = [impact[state] @ impulse]
+        impulse, periods = self._impulse(shock), checks.whole(periods, "periods", 1, MOST_PERIODS)
+        states, moves_on = self._case.states, self._case.question.order is not None
+        wanted = states[0] if regime is None else self._index(regime)
+        if wanted not in states:
+            raise ModelError(f"Regime {regime} is not in the pattern.", "regime")
+        law, state = self._law, int(np.argmax(states == wanted))
+        path = [law.impact[state] @ impulse]
         with np.errstate(over="ignore", invalid="ignore"):
             for _ in range(periods - 1):
-                state = state if self._question.order is None else (state + 1) % len(dynamics)
-                path.append(dynamics[state] @ path[-1])
+                state = (state + moves_on) % len(states)
+                path.append(law.dynamics[state] @ path[-1])
         return self._named(np.array(path))
 
     def simulate(self, periods: int = 100, seed: int = 0) -> tuple[Array, Paths]:
-        """Regimes and deviations under the file's shocks. An exploding path is cut short."""
-        dynamics, impact = self._law
-        states = regime_path(self.transition, periods, seed)
+        """A draw of regimes and normal shocks with the file's covariance.
+
+        Returns:
+            The regimes, and each variable's deviations by name. An exploding path is cut short.
+        """
+        law, states = self._law, regime_path(self.transition, periods, seed)
         values, vectors = np.linalg.eigh(
-            checks.finite_array(self.covariance, "the shocks' covariance")
+            checks.finite_array(self._case.covariances, "the shocks' covariance")
         )
-        draws = np.random.default_rng([seed, 1]).normal(size=(periods, len(values)))
-        pushes = np.einsum(
-            "tae,te->ta", impact[states], draws @ (vectors * np.sqrt(values.clip(0))) @ vectors.T
-        )
-        path = follow([dynamics[state] for state in states[1:]], pushes[1:], pushes[0])
-        return self._states[states[: len(path)]] + 1, self._named(path)
+        roots = (vectors * np.sqrt(values.clip(0))[:, None]) @ vectors.swapaxes(1, 2)
+        draws = np.random.default_rng([seed, 1]).normal(size=(periods, values.shape[1]))
+        pushes = np.empty((periods, law.impact.shape[1]))
+        for state in np.unique(states):
+            loading = law.impact[state] @ roots[self._case.states[state]]
+            pushes[states == state] = draws[states == state] @ loading.T
+        path = follow((law.dynamics[state] for state in states[1:]), pushes[1:], pushes[0])
+        return self._case.states[states[: len(path)]] + 1, self._named(path)
 
     def moments(self) -> tuple[Array, Array] | None:
-        """E[x_t x_tᵀ | s] and E[x_{t+1} x_tᵀ | s] for each regime or phase, if they exist."""
-        dynamics, impact = self._law
-        steps = np.broadcast_to(dynamics, (len(dynamics), *dynamics.shape))
-        return regime_moments(
-            steps, impact @ self.covariance @ impact.swapaxes(1, 2), self.transition
-        )
+        """E[x_t x_tᵀ | s] and E[x_{t+1} x_tᵀ | s] for each regime or phase s; None if they do not
+        exist.
+        """
+        law = self._law
+        steps = np.broadcast_to(law.dynamics, (len(law.dynamics), *law.dynamics.shape))
+        noise = law.impact @ self.covariances @ law.impact.swapaxes(1, 2)
+        return regime_moments(steps, noise, self.transition)
 
     def announced_spell(
         self, shock: str, length: int, periods: int = 20, regime: int = 2, after: int = 1
     ) -> Paths:
-        """Deviations when `regime` and a shock of one hold for `length` periods, then `after`
-        for ever.
+        """Deviations under a spell that is announced in period 0, such as forward guidance.
 
-        All of it is announced in period 0. With a peg as `regime` this is forward guidance.
+        Args:
+            shock: The shock that equals one throughout the spell.
+            length: The spell's length in periods.
+            periods: How many periods to follow.
+            regime: The regime that holds during the spell.
+            after: The regime that then holds for ever. It must be determinate on its own.
+
+        Returns:
+            Each variable's path, by name.
         """
         if self.frozen(after).verdict != Verdict.determinate:
             raise ModelError(
                 f"Regime {after} is not determinate on its own, so it cannot anchor the path.",
                 "after",
             )
-        index = checks.whole(regime, "regime", 1, len(self._model.regimes)) - 1
-        shocks = np.tile(self._impulse(shock), (checks.whole(length, "length", 0, 1000), 1))
+        index = self._index(regime)
+        length = checks.whole(length, "length", 0, LONGEST_SPELL)
         try:
             path = announced_path(
                 self.system.during([index] * length),
-                self._sims_law(after)[0][0],
-                shocks,
-                checks.whole(periods, "periods", 1, 10**6),
+                frozen_law(self._case, after - 1).dynamics[0],
+                np.tile(self._impulse(shock), (length, 1)),
+                checks.whole(periods, "periods", 1, MOST_PERIODS),
             )
         except np.linalg.LinAlgError:
             raise ModelError(f"A spell of {length} periods has no unique path.", "length") from None

@@ -1,6 +1,6 @@
 """Find a model's core by setting aside exogenous processes and static variables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +17,8 @@ class Block:
     """Equations that determine `variables` (those with a lag first) and some static variables.
 
     `entries` picks their coefficients out of the linearisation, and `leading` indexes `variables`.
+    In an `irregular` block some equations are redundant or bear on the past alone, so counting
+    roots does not settle it.
     """
 
     rows: Array
@@ -27,6 +29,7 @@ class Block:
     entries: Array
     row_of: Array
     column_of: Array
+    irregular: bool = False
 
     def reduce(self, values: Array) -> Array:
         """[current | lead | lag] for each row of coefficients, with the static variables gone."""
@@ -42,8 +45,23 @@ class Block:
         return core
 
 
-def _block(linear: Linearisation, rows: Array, columns: Array) -> Block:
-    inside = (linear.slots != SHOCK) & np.isin(linear.rows, rows) & np.isin(linear.columns, columns)
+@dataclass(frozen=True)
+class Structure:
+    """`exogenous` looks only backwards and at itself, and `core` is whatever else has dynamics.
+
+    The core's `downstream` part looks only backwards too, and nothing that looks forward depends
+    on it: a price level, say. Wherever it is stable, the `deciding` rest settles the verdict.
+    Variables that merely report on the others belong to no block.
+    """
+
+    exogenous: Block
+    core: Block
+    deciding: Block
+    downstream: Block
+
+
+def _block(linear: Linearisation, rows: Array, columns: Array, counted: Array) -> Block:
+    inside = counted & np.isin(linear.rows, rows) & np.isin(linear.columns, columns)
     slots, members = linear.slots[inside], linear.columns[inside]
     lagged, leading = np.unique(members[slots == LAG]), np.unique(members[slots == LEAD])
     variables = np.concatenate([lagged, np.setdiff1d(leading, lagged)])
@@ -64,35 +82,39 @@ def _block(linear: Linearisation, rows: Array, columns: Array) -> Block:
     )
 
 
-def split_model(linear: Linearisation) -> tuple[Block, Block]:
-    """The exogenous block, which looks only backwards and at itself, and the core.
-
-    Variables that merely report on the others belong to neither.
-    """
+def split_model(linear: Linearisation) -> Structure:
     size, own = len(linear.variables), linear.slots != SHOCK
     slots, rows, columns = linear.slots[own], linear.rows[own], linear.columns[own]
-    incidence = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (size, size))
-    solves = csgraph.maximum_bipartite_matching(incidence, "column")  # equation -> its variable
     everything = np.arange(size)
+
+    def links(tails: Array, heads: Array) -> sparse.csr_array:
+        return sparse.csr_array((np.ones(len(tails)), (tails, heads)), (size, size))
+
+    # Each equation is given a variable that it determines, which a lag alone cannot be.
+    present = slots != LAG
+    solves = csgraph.maximum_bipartite_matching(links(rows[present], columns[present]), "column")
     if (solves < 0).any():
-        return _block(linear, everything[:0], everything[:0]), _block(
-            linear, everything, everything
-        )
-    needs = sparse.csr_array((np.ones(len(rows)), (solves[rows], columns)), (size, size))
+        nothing, whole = (_block(linear, part, part, own) for part in (everything[:0], everything))
+        return Structure(nothing, replace(whole, irregular=True), whole, nothing)
+    needs = links(solves[rows], columns)
     group = csgraph.connected_components(needs, connection="strong")[1]
     within = group[solves[rows]] == group[columns]
 
-    def closure(start: Array, links: sparse.sparray) -> Array:
+    def closure(start: Array, steps: sparse.sparray) -> Array:
         reached = np.isin(everything, start)
-        while (wider := reached | (links @ reached > 0)).sum() > reached.sum():
+        while (wider := reached | (steps @ reached > 0)).sum() > reached.sum():
             reached = wider
         return reached
+
+    def block(part: Array, counted: Array = own) -> Block:
+        return _block(linear, np.flatnonzero(part[solves]), np.flatnonzero(part), counted)
 
     endogenous = closure(solves[rows[slots == LEAD]], needs)
     moving = columns[within & (slots != CURRENT)]
     core = endogenous & closure(moving[endogenous[moving]], needs.T)
-    exogenous_block, core_block = (
-        _block(linear, np.flatnonzero(part[solves]), np.flatnonzero(part))
-        for part in (~endogenous, core)
+    deciding = endogenous & closure(columns[within & (slots == LEAD)], needs.T)
+    own_dynamics = own.copy()
+    own_dynamics[own] = within
+    return Structure(
+        block(~endogenous), block(core), block(deciding), block(core & ~deciding, own_dynamics)
     )
-    return exogenous_block, core_block

@@ -49,19 +49,14 @@ def margins_on(
     step = max(
         4, int(min(CHUNK / (held + 30), SECONDS_PER_CHUNK * 1e6 / cell_cost(model, question)))
     )
-    whole = Margins(
-        np.empty(len(rows)), np.empty(len(rows)), np.empty(len(rows)), np.empty(len(rows), bool)
-    )
+    parts = []
     for start in range(0, len(rows), step):
         piece = slice(start, start + step)
-        part = margins_at(
-            model, Points(pins, {x[0]: (x[1], columns[piece]), y[0]: (y[1], rows[piece])}), question
-        )
-        for name, values in vars(part).items():
-            getattr(whole, name)[piece] = values
+        points = Points(pins, {x[0]: (x[1], columns[piece]), y[0]: (y[1], rows[piece])})
+        parts.append(margins_at(model, points, question))
         if progress:
-            progress(len(part.error))
-    return whole
+            progress(len(points))
+    return Margins.joined(parts)
 
 
 def sweep(

@@ -38,7 +38,8 @@ class Traced:
     """Fields on the whole lattice, interpolated where they were not computed.
 
     `computed` lists (uniqueness, existence, error) in the order found; an error of -1 marks an
-    undefined point. `progress` is 1 when nothing is left to do.
+    undefined point. `progress` is 1 when nothing is left to do. The fields mean nothing until the
+    coarsest lattice is `covered`.
     """
 
     uniqueness: Array
@@ -46,6 +47,7 @@ class Traced:
     error: Array
     computed: Array
     progress: float
+    covered: bool = True
 
     @property
     def margin(self) -> Array:
@@ -101,7 +103,8 @@ def trace(
 ) -> Traced:
     """evaluate(columns, rows) is called for at most `budget` points beyond those in `earlier`.
 
-    With `bands` the edges of the undecided band are traced too.
+    It may return only the first of them, and the map then stops there. With `bands` the edges
+    of the undecided band are traced too.
     """
     stride, levels = lattice.coarsest, lattice.coarsest.bit_length()
     shape = (lattice.rows - 1) // stride + 1, (lattice.columns - 1) // stride + 1
@@ -111,7 +114,7 @@ def trace(
         np.ones(shape, bool),
     )
     fields[2], used, progress, computed = 0, 0, 1.0, earlier.astype(np.float32)
-    budget = max(budget, wanted.size * (len(earlier) == 0))
+    coarsest = wanted.size
     for level in range(levels):
         if progress == 1:
             rows, columns = np.nonzero(wanted & ~known)
@@ -133,4 +136,4 @@ def trace(
             coarser, known = known, np.zeros(wanted.shape, bool)
             known[::2, ::2] = coarser
             fields, stride = _doubled(fields), stride // 2
-    return Traced(fields[0], fields[1], fields[2], computed[:used], progress)
+    return Traced(fields[0], fields[1], fields[2], computed[:used], progress, used >= coarsest)

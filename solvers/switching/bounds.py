@@ -1,10 +1,14 @@
-"""Rigorous bounds on the growth of E‖F_{s_1} ⋯ F_{s_t}‖, for models larger than 2×2."""
+"""Rigorous bounds on the growth of ‖F_{s_1} ⋯ F_{s_t}‖: on average, and along the worst path."""
 
 import numpy as np
 
+from solvers import work
 from solvers.switching.cells import Cells
 from solvers.switching.radii import block_matrix, second_moment_radius, spectral_radius
 from solvers.verdict import Array
+
+LONGEST_WORD = 16
+FEWEST_WORST_PATHS = 256
 
 
 def _rounder_basis(matrices: Array, transition: Array) -> Array:
@@ -19,6 +23,32 @@ def _rounder_basis(matrices: Array, transition: Array) -> Array:
     return np.linalg.solve(basis, matrices @ basis)
 
 
+def _spend_on_words(words: int, size: int) -> None:
+    work.spend(1500 + words * (2 + size**2 / 5))
+
+
+def worst_path_bounds(matrices: Array, transition: Array, words: int) -> tuple[float, float]:
+    """Bounds on lim (1/t) log max ‖F_{s_1} ⋯ F_{s_t}‖ over the paths that the chain allows.
+
+    Below: any word that can be repeated for ever. Above: the norms of all words of one length.
+    """
+    words = max(words, FEWEST_WORST_PATHS)
+    _spend_on_words(4 * words, matrices.shape[1])
+    products = rounder = _rounder_basis(matrices, transition)
+    first = last = np.arange(len(matrices))
+    lower, upper = 0.0, np.inf
+    for length in range(1, LONGEST_WORD + 1):
+        cycles = products[transition[last, first] > 0]
+        lower = max(lower, np.abs(np.linalg.eigvals(cycles)).max(initial=0) ** (1 / length))
+        upper = min(upper, np.linalg.norm(products, 2, axis=(1, 2)).max() ** (1 / length))
+        word, following = np.nonzero(transition[last])
+        if len(word) > words or upper < 1 or lower > 1:
+            break
+        products, first, last = products[word] @ rounder[following], first[word], following
+    with np.errstate(divide="ignore"):
+        return float(np.log(min(lower, upper))), float(np.log(upper))
+
+
 def first_moment_bounds(matrices: Array, transition: Array, words: int) -> tuple[float, float]:
     """Lower and upper bounds on Λ(1), where Λ(q) = lim (1/t) log E‖F_{s_1} ⋯ F_{s_t}‖^q.
 
@@ -27,6 +57,7 @@ def first_moment_bounds(matrices: Array, transition: Array, words: int) -> tuple
     Λ(1) ≥ (3Λ(2) - Λ(4))/2.
     """
     regimes, size = matrices.shape[:2]
+    _spend_on_words(words, size)
     squared = second_moment_radius(Cells.single(matrices, transition))[0]
     if squared == 0:
         return -np.inf, -np.inf
@@ -39,12 +70,12 @@ def first_moment_bounds(matrices: Array, transition: Array, words: int) -> tuple
     )
     products, chance = scaled, np.ones(regimes)
     first = last = np.arange(regimes)
-    for length in range(1, 17):
+    for length in range(1, LONGEST_WORD + 1):
         if len(chance) <= 16:
             repeated = chance * transition[last, first] * np.abs(np.linalg.eigvals(products)).max(1)
             lower = max(lower, repeated.max() ** (1 / length))
         word, following = np.nonzero(transition[last])
-        if len(word) > words or length == 16:
+        if len(word) > words or length == LONGEST_WORD:
             break
         chance = chance[word] * transition[last[word], following]
         products, first, last = products[word] @ scaled[following], first[word], following

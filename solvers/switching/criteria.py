@@ -17,7 +17,7 @@ from solvers.switching.cells import Cells
 from solvers.switching.chains import closed_classes
 from solvers.switching.growth import POINT, Effort, Estimate, mean_square_growth, moment_growth
 from solvers.switching.radii import first_moment_radius
-from solvers.verdict import VERDICTS, Array, Verdict, classify
+from solvers.verdict import RULED_OUT, VERDICTS, Array, Verdict, classify
 
 CRITERIA = ("lyapunov", "bounded", "mean_square", "long_run_taylor")
 SMALLEST_Q, LARGEST_Q = 0.01, 4.0
@@ -99,7 +99,7 @@ def judge(margin: float, error: float, criterion: str, transition: Array) -> Det
     verdict = VERDICTS[classify([margin], error)[0]]
     size = f"{margin:.4g}" + (f" ± {error:.1g}" if error else "")
     reason = {
-        Verdict.determinate: f"The {criterion} margin is {size}: every other solution explodes.",
+        Verdict.determinate: f"The {criterion} margin is {size}: {RULED_OUT[criterion]}.",
         Verdict.indeterminate: f"The {criterion} margin is {size}: other solutions stay stable.",
         Verdict.undecided: f"The {criterion} margin is {size}, which cannot be told from zero.",
     }[verdict]

@@ -9,7 +9,7 @@ from functools import reduce
 
 import numpy as np
 
-from solvers.kernels.frame import balance_frames, find_triangular
+from solvers.kernels.frame import balance_frames, find_triangular, narrowest_escapes
 from solvers.kernels.lanes import WIDTH
 from solvers.kernels.threads import in_parallel
 from solvers.kernels.transfer import transfer_growth
@@ -19,6 +19,7 @@ from solvers.switching.chains import communicating_classes, diagonal_blocks, sta
 from solvers.switching.radii import first_moment_radius, pattern_growth, second_moment_radius
 from solvers.switching.sampling import sampled_exponents
 from solvers.verdict import Array
+from solvers.work import spend
 
 Estimate = tuple[Array, Array]  # values and their errors
 
@@ -41,6 +42,9 @@ MAP = Effort(1e-3, 2048, 10**9, 42_000, 128)
 CAPTION = Effort(2e-4, 4096, 0, 105_000, 512)
 POINT = Effort(2e-5, 16384, 1, 1_050_000, 4096)
 RESCUE_ABOVE = 2.1e-3  # just over the error reported for a cell that meets MAP's tolerance
+RESOLVED = 1e-3  # the smallest angle whose effect the steps between grids are trusted to show
+FINEST_ANGLE = 1e-17
+ROWS_A_MICROSECOND = 400
 
 
 def moment_growth(cells: Cells, q: float, effort: Effort) -> Estimate:
@@ -150,7 +154,7 @@ def _transfer(cells: Cells, q: float, tolerance: float, directions: int) -> Esti
     tiles = np.append(np.flatnonzero(place % WIDTH == 0), len(cells))
 
     def work(start: int, stop: int) -> None:
-        transfer_growth(
+        swept = transfer_growth(
             matrices,
             cells.chains,
             matrix_of,
@@ -162,11 +166,25 @@ def _transfer(cells: Cells, q: float, tolerance: float, directions: int) -> Esti
             growth,
             error,
         )
+        spend(swept / ROWS_A_MICROSECOND)
 
     in_parallel(work, len(tiles) - 1, 60)
+    if q < 1:  # higher moments hardly feel a narrow escape
+        error *= _halvings_left(matrices)[matrix_of]
     growth[order] = growth + np.log(scale)[matrix_of]
     error[order] = 2 * error + 2e-6 / (q or 1)  # the last term is float32's rounding
     return growth, error
+
+
+def _halvings_left(matrices: Array) -> Array:
+    """How many times its last step the estimate may still move, in nearly triangular systems.
+
+    Until the grid resolves the narrowest escape, each doubling moves the estimate as far as the
+    last one did, so the steps only seem to have settled.
+    """
+    angles = np.empty(len(matrices))
+    narrowest_escapes(matrices, angles)
+    return np.log2(RESOLVED / angles.clip(FINEST_ANGLE)).clip(1)
 
 
 def _sampled(cells: Cells, steps: int) -> Estimate:

@@ -5,29 +5,34 @@ times A_i. With r_Ω and r_F their second-moment radii, r_Ω·r_F < 1 marks the 
 solution of all.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers import checks
+from solvers import checks, work
 from solvers.constant.linear_model import solve_constant
 from solvers.errors import ModelError
 from solvers.kernels.riccati import solve_riccati
 from solvers.kernels.threads import in_parallel
+from solvers.misfit import USABLE, accuracy_warnings, misfit
 from solvers.switching.cells import Cells
+from solvers.switching.chains import cycle
 from solvers.switching.radii import pattern_growth, second_moment_radius
 from solvers.verdict import UNIT_TOLERANCE, VERDICTS, Array, Verdict, classify
 
 # (size of the starting guess, plain iterations before Newton's method)
 STARTS = ((0.0, 200), (0.3, 400), (-0.3, 400), (1.0, 0), (-1.0, 0), (3.0, 0), (0.1, 1000))
+QUICK_STARTS = STARTS[:2]
+PERIODS_ITERATED = 8000  # a cycle needs fewer rounds the longer it is
 
 
 @dataclass(frozen=True)
 class SwitchingSolution:
     """x_t = dynamics[s] x_{t-1} + impact[s] e_t.
 
-    Both are None unless a stable solution was found.
+    Both are None unless a stable solution was found that satisfies the equations.
     """
 
     verdict: Verdict
@@ -36,6 +41,7 @@ class SwitchingSolution:
     impact: Array | None
     solution_radius: float
     sunspot_radius: float
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -46,36 +52,44 @@ class Solved:
     solution_growth: Array
     sunspot_growth: Array
 
+    @property
+    def stable(self) -> Array:
+        return self.solution_growth <= UNIT_TOLERANCE
+
+    @property
+    def most_stable(self) -> Array:
+        """Where r_Ω·r_F < 1, so that no other solution is more stable."""
+        return self.solution_growth < -self.sunspot_growth
+
     def margins(self) -> tuple[Array, Array]:
         """Uniqueness and existence margins; NaN where a stabler solution might be missed."""
-        stable = self.solution_growth <= UNIT_TOLERANCE
-        known = stable | _least(self.solution_growth, self.sunspot_growth)
+        known = self.stable | self.most_stable
         return np.where(known, -self.sunspot_growth, np.nan), np.where(
             known, -self.solution_growth, np.nan
         )
 
 
-def _least(solution_growth: Array, sunspot_growth: Array) -> Array:
-    return solution_growth < -sunspot_growth
-
-
-def _growth(matrices: Array, chains: Array, periodic: bool) -> Array:
-    if matrices.shape[-1] == 0:
+def _growth(matrices: Array, chains: Array) -> Array:
+    if matrices.size == 0:
         return np.full(len(matrices), -np.inf)
-    if periodic:
+    if not chains.size:
         return pattern_growth(matrices, np.arange(matrices.shape[1]))
     index = np.arange(len(matrices))
     with np.errstate(divide="ignore"):
         return np.log(second_moment_radius(Cells(matrices, chains, index, index))) / 2
 
 
-def solve_cells(systems: Array, chains: Array, periodic: bool = False) -> Solved:
+def solve_cells(
+    systems: Array, chains: Array | None, starts: Sequence[tuple[float, int]] = STARTS
+) -> Solved:
     """Solve systems[c, i] = [current | lead | lag] from one start after another.
 
     The lagged variables come first and lag has only their columns. Starting from Ω = 0 alone can
-    stick at a solution in which inflation ignores debt, however explosive debt is.
+    stick at a solution in which inflation ignores debt, however explosive debt is. With no
+    `chains` the regimes follow one another in a cycle.
     """
     count, regimes, size, width = systems.shape
+    chains = np.zeros((count, 0, 0)) if chains is None else chains
     lagged = width - 2 * size
     leading = np.flatnonzero(systems[..., size : 2 * size].any(axis=(0, 1, 2)))
     best = Solved(
@@ -85,21 +99,21 @@ def solve_cells(systems: Array, chains: Array, periodic: bool = False) -> Solved
     )
     generator = np.random.default_rng(0)
     todo = np.flatnonzero(checks.finite_items(systems))
-    for scale, iterations in STARTS[: 1 if lagged == 0 else None]:
+    for scale, iterations in starts[: 1 if lagged == 0 else None]:
         guess = scale * generator.uniform(0.2, 1, (regimes, size, lagged))
         omega, forward, found = _attempt(systems[todo], chains[todo], guess, iterations)
         cells, omega, forward = todo[found], omega[found], forward[found]
-        solution = _growth(omega[:, :, :lagged].swapaxes(2, 3), chains[cells], periodic)
-        sunspot = _growth(forward[:, :, leading][..., leading], chains[cells], periodic)
+        solution = _growth(omega[:, :, :lagged].swapaxes(2, 3), chains[cells])
+        sunspot = _growth(forward[:, :, leading][..., leading], chains[cells])
         better = ~(solution >= best.solution_growth[cells] - 1e-9)
         cells = cells[better]
         best.omega[cells] = omega[better]
         best.solution_growth[cells], best.sunspot_growth[cells] = solution[better], sunspot[better]
-        settled = _least(best.solution_growth[todo], best.sunspot_growth[todo])
+        settled = best.most_stable[todo]
         if (
             iterations and scale < 0
         ):  # a stable solution with a stable sunspot already proves indeterminacy
-            settled |= best.solution_growth[todo] <= UNIT_TOLERANCE
+            settled |= best.stable[todo]
         todo = todo[~settled]
         if not todo.size:
             break
@@ -114,16 +128,17 @@ def _attempt(
     iterations = min(
         iterations, 30 + 10**8 // (regimes * size**3)
     )  # bounds the work on large models
+    if not chains.size:
+        iterations = min(iterations, PERIODS_ITERATED // regimes)
     omega = np.repeat(guess[None], count, axis=0)
     forward, found = np.empty((count, regimes, size, size)), np.empty(count, bool)
 
-    def work(start: int, stop: int) -> None:
-        part = slice(start, stop)
-        solve_riccati(
-            systems[part], chains[part], iterations, omega[part], forward[part], found[part]
-        )
+    def iterate(start: int, stop: int) -> None:
+        part, allowance = slice(start, stop), float(work.allowance())
+        results = omega[part], forward[part], found[part]
+        work.spend(solve_riccati(systems[part], chains[part], iterations, allowance, *results))
 
-    in_parallel(work, count, regimes * size**3 / 10)
+    in_parallel(iterate, count, regimes * size**3 / 10)
     return omega, forward, found
 
 
@@ -140,10 +155,27 @@ def extend_solution(
 ) -> Array:
     """Complete an Ω that is right for the variables that decide the others. NaN if that fails."""
     packed, place = _packed(lead, current, lag)
-    omega, _, found = _attempt(packed, np.array([transition]), partial[place], 200)
+    periodic = np.array_equal(transition, cycle(len(transition)))
+    chains = np.zeros((1, 0, 0)) if periodic else np.array([transition])
+    omega, _, found = _attempt(packed, chains, partial[place], 200)
     full = np.zeros(current.shape)
     full[place] = omega[0]
     return full if found[0] else full * np.nan
+
+
+def law_misfit(
+    lead: Array, current: Array, lag: Array, shock: Array, chain: Array, omega: Array, impact: Array
+) -> float:
+    """How far x_t = Ω_s x_{t-1} + Γ_s e_t is from satisfying, in each regime s,
+
+    lead_s E_t x_{t+1} + current_s x_t + lag_s x_{t-1} + shock_s e_t = 0.
+    """
+    today, pushes = np.concatenate([omega, impact], axis=2), np.concatenate([lag, shock], axis=2)
+    expected = np.tensordot(chain, omega, 1) @ today
+    return max(
+        misfit([(lead[s], expected[s]), (current[s], today[s])], pushes[s]).overall
+        for s in range(len(chain))
+    )
 
 
 def explain_radii(verdict: Verdict, solution_radius: float, sunspot_radius: float) -> str:
@@ -191,7 +223,7 @@ def solve_switching(
         float(np.exp(2 * solved.sunspot_growth[0])),
     )
     reason = explain_radii(verdict, *radii)
-    if not solved.solution_growth[0] <= UNIT_TOLERANCE:
+    if not solved.stable[0]:
         if (leads == leads[0]).all() and (lags == lags[0]).all():
             # Nothing switches, and QZ also decides the cases that have no real Ω.
             constant = solve_constant(-leads[0], identity[0], -lags[0], loadings[0])
@@ -199,4 +231,6 @@ def solve_switching(
                 verdict, reason = constant.verdict, constant.reason
         return SwitchingSolution(verdict, reason, None, None, *radii)
     impact = np.linalg.solve(identity - leads @ np.tensordot(chain, omega, 1), loadings)
-    return SwitchingSolution(verdict, reason, omega, impact, *radii)
+    worst = law_misfit(-leads, identity, -lags, -loadings, chain, omega, impact)
+    found = SwitchingSolution(verdict, reason, omega, impact, *radii, accuracy_warnings(worst))
+    return found if worst <= USABLE else replace(found, dynamics=None, impact=None)

@@ -1,18 +1,16 @@
 """Second moments and sample paths of a backward-looking system x_t = A_{s_t} x_{t-1} + b_{s_t}."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers import checks
 from solvers.switching.cells import Cells
-from solvers.switching.chains import summarise_chain
-from solvers.switching.radii import second_moment_radius, spectral_radius
+from solvers.switching.radii import second_moment_radius
 from solvers.verdict import Array
 
 EXPLODED = 1e12
-LARGEST = 1000  # rows of a second-moment matrix that is formed in full
 
 
 def mean_square_radius(matrices: ArrayLike, transition: ArrayLike) -> float:
@@ -40,31 +38,6 @@ def second_moments(
             totals[t] = np.einsum("iaa->", moments)
             moments = np.tensordot(chain.T, stack @ moments @ stack.swapaxes(1, 2), 1)
     return np.nan_to_num(totals, nan=np.inf, posinf=np.inf)
-
-
-def moment_matrix(steps: Sequence[Sequence[Array]] | Array, transition: Array) -> Array:
-    """FWZ's M₁, (18), where steps[i][j] acts as the regime moves from i to j."""
-    regimes = range(len(transition))
-    return np.block(
-        [[transition[i, j] * np.kron(steps[i][j], steps[i][j]) for i in regimes] for j in regimes]
-    )
-
-
-def regime_moments(steps: Array, noise: Array, transition: Array) -> tuple[Array, Array] | None:
-    """E[x_t x_tᵀ | s_t = i] and E[x_{t+1} x_tᵀ | s_t = i] in the long run, or None if there are
-    none.
-
-    x_t = steps[s_{t-1}, s_t] x_{t-1} + an innovation whose covariance is noise[s_t].
-    """
-    shares = summarise_chain(transition).shares
-    if shares is None or noise.size > LARGEST:
-        return None
-    flow = moment_matrix(steps, transition)
-    if spectral_radius(flow) >= 1 - 1e-9:
-        return None
-    joint = np.linalg.solve(np.eye(len(flow)) - flow, (shares[:, None, None] * noise).ravel())
-    variance = joint.reshape(noise.shape) / np.where(shares > 0, shares, np.nan)[:, None, None]
-    return variance, np.einsum("ij,ijab->iab", transition, steps) @ variance
 
 
 def follow(matrices: Iterable[ArrayLike], pushes: Iterable[ArrayLike], start: ArrayLike) -> Array:

@@ -14,9 +14,12 @@ from scipy.linalg import block_diag, lu_factor, lu_solve
 
 from solvers import checks
 from solvers.errors import ModelError
-from solvers.switching.moments import LARGEST, follow, moment_matrix, regime_moments
+from solvers.switching.long_run import moment_matrix, regime_moments
+from solvers.switching.moments import follow
 from solvers.switching.radii import block_matrix, spectral_radius
 from solvers.verdict import Array
+
+LARGEST = 1000  # rows of a second-moment matrix that is formed in full
 
 
 @dataclass(frozen=True)

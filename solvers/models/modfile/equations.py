@@ -32,7 +32,7 @@ class EquationReader:
     def shifted(self, node: Node, periods: int) -> Node:
         def move(key: Key) -> Node | None:
             kind, name, date = key
-            if kind not in ("variable", "shock"):
+            if kind not in ("variable", "shock", "parameter"):  # a parameter may switch
                 return None
             if abs(date + periods) > limits.SHIFT:
                 raise ModelError(
@@ -45,7 +45,8 @@ class EquationReader:
 
     def at_rest(self, node: Node) -> Node:
         def rest(key: Key) -> Node | None:
-            return self.graph.input("steady", key[1]) if key[0] in ("variable", "shock") else None
+            kind = {"variable": "steady", "shock": "steady", "parameter": "parameter"}.get(key[0])
+            return None if kind is None else self.graph.input(kind, key[1])
 
         return self.graph.substitute([node], rest)[0]
 

@@ -3,7 +3,7 @@
 import math
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -11,16 +11,19 @@ from typing import Any
 from solvers.errors import ModelError, suggestion
 from solvers.models import limits
 from solvers.models.modfile.grammar import Postfix, Step, number_of, parse, run
+from solvers.models.modfile.options import HARMLESS_FLAGS
 from solvers.models.modfile.source import Line
 from solvers.text import decode, tidy
 
 _DIRECTIVE = re.compile(r"\s*@#\s*(\w*)")
 _COMMENT = re.compile(r'("[^"]*")|//.*|%.*|/\*.*')
 _SPLICE = re.compile(r"@\{([^}@]{0,2000})\}")
+_FIRST_LINE = re.compile(r"\s*(?://|%)\s*--\+\s*options:(.{0,5000}?)\+--")
+_FLAG = re.compile(r'(?:"[^"]*"|\[[^]]*\]|[^\s,])+')
 _CLOSERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 _COMPARISONS = {
-    "==": operator.eq,
-    "!=": operator.ne,
+    "==": lambda left, right: _typed(left) == _typed(right),
+    "!=": lambda left, right: _typed(left) != _typed(right),
     "<": operator.lt,
     ">": operator.gt,
     "<=": operator.le,
@@ -58,16 +61,17 @@ def read_text(path: Path) -> str:
         raise ModelError(str(error)) from None
 
 
+def _typed(value: Any) -> Any:
+    """In Dynare values of different types are never equal, so true is not 1."""
+    return tuple(map(_typed, value)) if isinstance(value, list) else (type(value), value)
+
+
 def _spelled(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_spelled, value))}]"
-    return (
-        str(value).lower()
-        if isinstance(value, bool)
-        else f"{value:.15g}"
-        if isinstance(value, float)
-        else value
-    )
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.15g}" if isinstance(value, float) else value
 
 
 class _Expander:
@@ -172,12 +176,12 @@ class _Expander:
             case "binary", "&&" | "||", [_, right]:
                 return bool(right)
             case "binary", "in", [left, list(right)]:
-                return left in right
+                return _typed(left) in map(_typed, right)
             case "binary", "+", [str(left), str(right)] | [list(left), list(right)]:
                 return left + right  # type: ignore[operator]
             case "binary", "-", [list(left), list(right)]:
-                dropped = set(right)
-                return [item for item in left if item not in dropped]
+                dropped = set(map(_typed, right))
+                return [item for item in left if _typed(item) not in dropped]
             case "binary", sign, [left, right] if sign in _COMPARISONS:
                 return _COMPARISONS[sign](left, right)
             case "binary", sign, [float() | bool() as left, float() | bool() as right]:
@@ -239,6 +243,22 @@ class _Expander:
             elif word not in ("echo", "echomacrovars", "line"):
                 raise line.error(0, f"@#{word} is unknown, or has no @#if or @#for before it.")
             row += 1
+
+    def read_flags(self, line: Line) -> Iterator[str]:
+        """Apply the options in a first line such as // --+ options: -Dx=1 +--, or warn of them."""
+        found = _FIRST_LINE.match(line.text)
+        for flag in _FLAG.finditer(line.text, *found.span(1)) if found else ():
+            name, equals, value = flag[0].partition("=")
+            if name.startswith("-D"):
+                column = flag.end() - len(value)
+                self.values[name[2:]] = self.evaluate(line, column, value) if equals else True
+            elif name.startswith("-I") and self.folders:
+                self.folders.append(self.folders[0] / flag[0][2:].strip('"'))
+            elif name not in HARMLESS_FLAGS:
+                yield (
+                    f"The option {flag[0][:60]} on {line.place} is not applied, and may change"
+                    " Dynare's answer."
+                )
 
     def choose(self, lines: list[Line], marks: list[int], depth: int) -> None:
         for start, end in pairwise(marks):
@@ -337,8 +357,9 @@ def _lines(text: str, file: str) -> list[Line]:
     return lines
 
 
-def expand(text: str, folder: Path | None) -> list[Line]:
-    """Includes are looked up in `folder`; without one they are refused."""
-    expander = _Expander(folder)
-    expander.expand(_lines(text, ""), 0)
+def expand(text: str, folder: Path | None, warnings: list[str]) -> list[Line]:
+    """Includes are looked up in `folder`; without one they are refused. Adds to `warnings`."""
+    expander, lines = _Expander(folder), _lines(text, "")
+    warnings += expander.read_flags(next((line for line in lines if line.text.strip()), lines[0]))
+    expander.expand(lines, 0)
     return expander.output

@@ -55,18 +55,21 @@ class Source:
             self.directives.append((found.start() + marker.end(), found.end()))
         return re.sub(r"[^\n]", " ", found[0]) if found.lastgroup else found[0]
 
-    def _row(self, offset: int) -> int:
+    def row(self, offset: int) -> int:
         return min(bisect_right(self._starts, offset), len(self.lines)) - 1
 
     def place(self, offset: int) -> str:
-        return self.lines[self._row(offset)].place
+        return self.lines[self.row(offset)].place
 
     def error(self, offset: int, message: str) -> ModelError:
-        row = self._row(offset)
+        row = self.row(offset)
         return self.lines[row].error(offset - self._starts[row], message)
 
     def errors_from(self, start: int) -> Callable[[int, str], ModelError]:
         return lambda offset, message: self.error(start + offset, message)
+
+    def names(self, start: int, end: int) -> list[str]:
+        return re.findall(r"[^\W\d]\w*", self.bare[start:end])
 
     def quote(self, start: int, end: int) -> str:
         text = " ".join(self.code[start : min(end, start + 400)].split())

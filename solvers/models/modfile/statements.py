@@ -9,12 +9,12 @@ from solvers.models import limits
 from solvers.models.modfile.source import Source
 
 
-def _words(text: str) -> frozenset[str]:
+def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
 DECLARATIONS = {"var", "varexo", "varexo_det", "parameters", "predetermined_variables"}
-BLOCKS = _words("""
+BLOCKS = words("""
     model initval endval histval shocks mshocks steady_state_model estimated_params
     estimated_params_init estimated_params_bounds estimated_params_remove observation_trends
     deterministic_trends optim_weights osr_params_bounds homotopy_setup conditional_forecast_paths
@@ -23,7 +23,7 @@ BLOCKS = _words("""
     filter_initial_state heteroskedastic_shocks epilogue verbatim model_replace pac_target_info
     shock_paths perfect_foresight_controlled_paths
 """)
-COMMANDS = _words("""
+COMMANDS = words("""
     check stoch_simul steady resid simul perfect_foresight_setup perfect_foresight_solver
     perfect_foresight_with_expectation_errors_setup
     perfect_foresight_with_expectation_errors_solver extended_path estimation method_of_moments
@@ -44,6 +44,7 @@ _TOKEN = re.compile(r"\w+|\S")
 _START = re.compile(r"[^\s;]")
 _END = re.compile(r"(?<![\w.])end\s*;")
 _ASSIGNS = re.compile(r"\s*(=(?!=)|\.\w)")
+_MATRIX_GOES_ON = re.compile(r"[^][=]{0,5000}\]")
 _MATLAB_END = re.compile(r"\.\.\.[^\n]*\n|[][{}();\n]")
 
 
@@ -75,6 +76,8 @@ def _matlab_end(text: str, start: int) -> int:
     for mark in _MATLAB_END.finditer(text, start):
         if mark[0] in "([{" or mark[0] in ")]}":
             depth += 1 if mark[0] in "([{" else -1
+        elif mark[0] == "\n" and depth > 0 and _MATRIX_GOES_ON.match(text, mark.end()):
+            continue
         elif mark[0] == "\n" or (mark[0] == ";" and depth <= 0):
             return mark.start()
     return len(text)

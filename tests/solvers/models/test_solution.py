@@ -109,7 +109,7 @@ def test_simulations_are_seeded():
 
 def test_timing_slips_are_pointed_at():
     text = """var c k a; varexo e; model(linear);
-        c = c(+1) - 0.1*k(+1);
+        c = c(+1) + 0.1*k(+1);
         k(+1) = 1.02*k - c + a;
         a(+1) = 0.9*a + e; end;"""
     forward, capital, process = parse_model(text).solve().hints

@@ -1,0 +1,63 @@
+"""Compute as many cells of a map as a budget of counted work allows."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solvers import work
+from solvers.errors import ModelError
+from solvers.models.margins import Margins
+from solvers.verdict import Array
+
+DEAREST_CELL = 3 * work.SECOND
+LONGEST_BATCH = 2 * work.SECOND
+CAUTION = 16  # how much dearer cells are taken to be after a batch that ran over
+LEFT_OVER = 0.05  # the share of a budget that is not worth another batch
+
+
+class CellTooCostly(ModelError):
+    def __init__(self) -> None:
+        super().__init__(
+            "This map is more work than a browser may ask for. The command `saddlepath map` has no"
+            " such limit."
+        )
+
+
+class Instalment:
+    """Stands in for compute(columns, rows), and returns only the cells that the budget covers.
+
+    `expected` is a guess at one cell's cost. It sizes the first batch; what each batch really cost
+    sizes the next. At least one cell is always computed, so that a map always moves on.
+    """
+
+    def __init__(
+        self, compute: Callable[[Array, Array], Margins], budget: float, expected: float
+    ) -> None:
+        self.compute, self.budget, self.each = compute, budget, expected
+        self.spent, self.cells = 0.0, 0
+
+    def __call__(self, columns: Array, rows: Array) -> Margins:
+        parts, done = [], 0
+        while done < len(rows) and (self.spent < (1 - LEFT_OVER) * self.budget or not self.cells):
+            count = int(np.clip((self.budget - self.spent) / self.each, 1, len(rows) - done))
+            batch = slice(done, done + count)
+            if part := self._attempt(columns[batch], rows[batch]):
+                parts.append(part)
+                done += count
+        return Margins.joined(parts)
+
+    def _attempt(self, columns: Array, rows: Array) -> Margins | None:
+        limit = DEAREST_CELL if len(rows) == 1 else LONGEST_BATCH
+        with work.counting(limit) as meter:
+            try:
+                part = self.compute(columns, rows)
+            except work.TooMuchWork as overrun:
+                if overrun.meter is not meter:
+                    raise
+                if len(rows) == 1:
+                    raise CellTooCostly from None
+                self.spent, self.each = self.spent + limit, CAUTION * limit / len(rows)
+                return None
+        self.spent, self.each = self.spent + meter.spent, meter.spent / len(rows)
+        self.cells += len(rows)
+        return part

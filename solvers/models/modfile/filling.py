@@ -1,0 +1,62 @@
+"""Join the equations, which name their parameters, to the formulas of those parameters."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+from solvers.errors import ModelError
+from solvers.models.description import Description, Equation
+from solvers.models.graph import Key, Node
+from solvers.models.modfile.values import Values
+
+Name = TypeVar("Name")
+
+
+class Filler:
+    """Puts parameters' formulas in place of their names, and insists that they have values."""
+
+    def __init__(self, values: Values, switched: dict[str, Node], advice: str) -> None:
+        self.values, self.graph, self.switched, self.advice = values, values.graph, switched, advice
+
+    def nodes(self, nodes: list[Node], formulas: dict[str, Node]) -> list[Node]:
+        def value(key: Key) -> Node | None:
+            kind, name, date = key
+            if kind == "switch":
+                return self.switched[name]
+            if kind != "parameter":
+                return None
+            if name not in formulas:
+                raise ModelError(
+                    f"'{name}' has no value yet where steady computes values that the file uses"
+                    " later. Give it one further up.",
+                    "source",
+                )
+            return self._dated(self.graph.substitute([formulas[name]], value)[0], date)
+
+        nodes = self.graph.substitute(nodes, value)
+        if problem := self.values.problem(nodes, self.advice):
+            raise problem
+        return nodes
+
+    def _dated(self, node: Node, date: int) -> Node:
+        """A parameter has a date only through the regime."""
+        if not date or not self.switched:
+            return node
+        then = self.graph.input("regime", "", date)
+        return self.graph.substitute([node], lambda key: then if key[0] == "regime" else None)[0]
+
+    def table(self, table: dict[Name, Node], formulas: dict[str, Node]) -> dict[Name, Node]:
+        return dict(zip(table, self.nodes(list(table.values()), formulas), strict=True))
+
+    def model(self, model: Description, formulas: dict[str, Node]) -> Description:
+        """A copy with its equations and steady state filled in."""
+        sides = [node for item in model.equations for node in (item.left, item.right, item.static)]
+        filled = iter(self.nodes(sides, formulas))
+        return replace(
+            model,
+            equations=[
+                Equation(item.name, next(filled), next(filled), next(filled))
+                for item in model.equations
+            ],
+            expectations=self.table(model.expectations, formulas),
+            steady=self.table(model.steady, formulas),
+        )

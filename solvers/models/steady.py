@@ -1,0 +1,174 @@
+"""A model's steady state: checked if the file gives it, and solved for if the file only guesses."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import optimize
+
+from solvers import work
+from solvers.errors import NoSteadyState, listing
+from solvers.models.description import Description
+from solvers.models.evaluation import Formulas, Settings
+from solvers.models.linearise import at_steady_state
+from solvers.models.newton import CONVERGED, Newton, Point, Residuals
+from solvers.verdict import Array
+
+ACCEPTED = 1e-5  # residual of a steady state that the file gives, relative to the equation's terms
+ROUNDED = 1e-3  # the same for one that is used with a warning, as Dynare would accept it
+UNDERFLOW = 1e-200
+HUGE = 1e10  # stands in for a residual that is not finite
+FIRST_STRIDE, SHORTEST_STRIDE = 0.125, 0.004  # shares of the way from the file's parameters
+STRIDES, STEPS_A_STRIDE = 60, 10
+SEARCH_WORK = 2e9  # the cube of the number of variables, summed over a slow method's steps
+
+
+def written_zeros(values: Array) -> Array:
+    """A variable that the file puts at zero has no size, so it is judged in its own units."""
+    return (values == 0).astype(float)
+
+
+class SteadyState:
+    def __init__(self, model: Description) -> None:
+        self.model = model
+        nodes = at_steady_state(model, [equation.static for equation in model.equations])
+        self.given = Formulas(model, [model.steady[name] for name in model.variables])
+        self.residuals = Residuals(model, nodes)
+        self._parameters = Formulas(model, list(model.parameters.values()))
+        self.pins: dict[str, None] = self.given.pins | self.residuals.formulas.pins
+        self.newton = Newton(model, nodes, self.residuals) if model.steady_is_guess else None
+
+    def judged(self, settings: Settings, values: Array) -> Point:
+        """The residuals of values that were written down, and so may be rounded."""
+        floors = written_zeros(values)
+        point = self.residuals.at(settings, values, floors)
+        return self.residuals.cleaned(settings, point, ACCEPTED, floors)
+
+    def holds(self, settings: Settings, values: Array) -> Array:
+        return self.judged(settings, values).misfit.max(axis=1) <= ACCEPTED
+
+    def solve(self, settings: Settings) -> Array:
+        """The steady state in each row, or NaN where there is none."""
+        given = self.given(settings)
+        if self.newton is None:
+            if self.model.check_steady:
+                point = self.judged(settings, given)
+                allowed = np.where(np.abs(point.residuals) <= ACCEPTED, ROUNDED, ACCEPTED)
+                given[(point.misfit > allowed).any(axis=1)] = np.nan
+            return given
+        with np.errstate(all="ignore"):
+            found = self.newton.solve(settings, np.repeat(self._baseline, settings.count, axis=0))
+            if (failed := np.flatnonzero(np.isnan(found[:, 0]))).size:
+                found[failed] = self._from_the_guess(settings.take(failed), given[failed])
+            if (failed := np.flatnonzero(np.isnan(found[:, 0]))).size:
+                found[failed] = self._by_small_steps(settings.take(failed))
+        return found
+
+    def _by_small_steps(self, settings: Settings) -> Array:
+        """Carry the steady state along as the parameters move from the file's values to these."""
+        assert self.newton is not None
+        defaults = dict(zip(self.model.parameters, self._parameters(Settings({}))[0], strict=True))
+        moved = {name: defaults[name] for name in settings.pins if name in defaults}
+        reached = np.repeat(self._baseline, settings.count, axis=0)
+        done, stride = np.zeros(settings.count), np.full(settings.count, FIRST_STRIDE)
+        for _ in range(STRIDES if moved and np.isfinite(self._baseline).all() else 0):
+            rows = np.flatnonzero((done < 1) & (stride >= SHORTEST_STRIDE))
+            if not rows.size:
+                break
+            goal, share = settings.take(rows), np.minimum(done[rows] + stride[rows], 1)
+            pins = {
+                name: (1 - share) * old + share * goal.pins[name] for name, old in moved.items()
+            }
+            on_the_way = replace(goal, pins={**goal.pins, **pins})
+            found = self.newton.solve(on_the_way, reached[rows], STEPS_A_STRIDE)
+            arrived = np.isfinite(found[:, 0])
+            reached[rows[arrived]], done[rows[arrived]] = found[arrived], share[arrived]
+            stride[rows] *= np.where(arrived, 1.5, 0.25)
+        return np.where(done[:, None] == 1, reached, np.nan)
+
+    def _from_the_guess(self, settings: Settings, guess: Array) -> Array:
+        assert self.newton is not None
+        found = self.newton.solve(settings, guess)
+        # With a unit root and rounded parameters, no point does better than a good guess.
+        good_enough = np.isnan(found[:, 0]) & self.holds(settings, guess)
+        return np.where(good_enough[:, None], guess, found)
+
+    @cached_property
+    def _baseline(self) -> Array:
+        """The steady state at the file's own parameters, by slower methods too."""
+        assert self.newton is not None
+        settings = Settings({})
+        guess = self.given(settings)
+        found = self._from_the_guess(settings, guess)
+        if np.isfinite(found).all():
+            return found
+        for start in self._closer_starts(settings, guess):
+            found = self.newton.solve(settings, start)
+            if np.isfinite(found).all() and not self._underflows(settings, guess, found):
+                return found
+        return np.full(guess.shape, np.nan)
+
+    def _underflows(self, settings: Settings, guess: Array, found: Array) -> bool:
+        """Whether an equation holds only because exp(-1000) is zero to a computer."""
+        assert self.newton is not None
+        before, after = (self.newton.jacobian(settings, at)[1][0] for at in (guess, found))
+        return bool(((before.max(axis=1) > 0) & (after.max(axis=1) < UNDERFLOW)).any())
+
+    def _closer_starts(self, settings: Settings, guess: Array) -> Iterator[Array]:
+        newton, size = self.newton, guess.size
+        start = self.residuals.at(settings, guess, written_zeros(guess))
+        if newton is None or not np.isfinite(start.residuals).all():
+            return
+        own_scale = np.where(start.sizes[0] > 0, start.sizes[0], 1)
+        steps = int(np.clip(SEARCH_WORK / size**3, 10, 2000))
+        for weights in (own_scale, np.ones(size)):
+
+            def residuals(values: Array, weights: Array = weights) -> Array:
+                work.spend(50 + 10 * size**2 / work.OPERATIONS)
+                scaled = self.residuals.formulas(settings, values[None])[0] / weights
+                return np.nan_to_num(scaled, nan=HUGE).clip(-HUGE, HUGE)
+
+            def slopes(values: Array, weights: Array = weights) -> Array:
+                work.spend(50 + 2 * size**3 / work.OPERATIONS)
+                scaled = newton.jacobian(settings, values[None])[0][0] / weights[:, None]
+                return scaled.clip(-HUGE, HUGE)
+
+            for method, limit in (("hybr", "maxfev"), ("lm", "maxiter")):
+                options = {"jac": slopes, "method": method, "options": {limit: steps}}
+                yield optimize.root(residuals, guess[0], **options).x[None]
+
+    def offenders(self, point: Point) -> str:
+        """The equations that are furthest from holding in the first row, as a phrase."""
+        misfit, residuals = point.misfit[0], point.residuals[0]
+        worst = [k for k in np.argsort(-misfit, kind="stable")[:3] if misfit[k] > CONVERGED]
+        return listing(
+            f"{self.model.equations[k].name} {_gap(residuals[k], misfit[k])}" for k in worst
+        )
+
+    def failure(self, settings: Settings) -> NoSteadyState:
+        given = self.given(settings)
+        offenders = self.offenders(self.judged(settings, given))
+        undefined = [self.model.variables[k] for k in np.flatnonzero(~np.isfinite(given[0]))]
+        if undefined:
+            message = (
+                f"There is no steady state at these parameters: {listing(undefined)} cannot be"
+                " computed."
+            )
+        elif self.model.steady_is_guess:
+            message = (
+                f"No steady state was found. At the starting values {offenders}. If there is one,"
+                " give closer values in initval, or a steady_state_model block."
+            )
+        else:
+            message = f"steady_state_model does not solve the equations: {offenders}."
+        return NoSteadyState(f"{message} {self.model.steady_advice}".strip())
+
+
+def _gap(residual: float, misfit: float) -> str:
+    if not np.isfinite(residual):
+        return "is not a number"
+    looks_harmless = abs(residual) < ACCEPTED < misfit
+    return f"is off by {residual:.3g}" + (
+        f", or {misfit:.2%} of its terms" if looks_harmless else ""
+    )

@@ -1,0 +1,192 @@
+"""Reasons to distrust the point that a model is linearised at."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from scipy import linalg
+
+from solvers.errors import listing
+from solvers.models.description import Description
+from solvers.models.evaluation import Formulas, Settings
+from solvers.models.graph import Key, Node
+from solvers.models.linearise import Linearisation, at_steady_state
+from solvers.models.newton import Point
+from solvers.models.steady import ACCEPTED, SteadyState, written_zeros
+from solvers.verdict import Array
+
+AT_A_CORNER = 1e-9  # the distance from it, relative to the terms
+KEPT = 1e-7  # a starting value that moved less than this share was kept
+PROBE = 0.01  # how far along a line of steady states the coefficients are compared
+SAME_COEFFICIENTS = 1e-7
+VANISHED = 1e-9
+
+
+class SteadyDoubts:
+    """Built with the model, since formulas cannot be added to one that threads are sharing."""
+
+    def __init__(self, steady: SteadyState, linear: Linearisation, coefficients: Formulas) -> None:
+        self.steady, self.model = steady, steady.model
+        self.linear, self.coefficients = linear, coefficients
+        graph = self.model.graph
+        sides = [(equation.left, equation.right) for equation in self.model.equations]
+        corners = graph.corners([*np.ravel(sides).tolist(), *self.model.expectations.values()])
+        self._corners = list(corners)
+        self._gaps = Formulas(self.model, at_steady_state(self.model, list(corners.values())))
+        self._across_regimes = Formulas(self.model, _with_other_dates_fixed(self.model))
+
+    def at(self, pins: Mapping[str, float], regimes: Array) -> list[str]:
+        """`regimes` are the ones that occur."""
+        settings = Settings(pins).in_regimes(regimes)
+        rests = self.steady.solve(settings)
+        known = np.flatnonzero(np.isfinite(rests).all(axis=1))
+        if not known.size:
+            return [self._no_rest(settings)]
+        first, rest = settings.take(known[:1]), rests[known[:1]]
+        with np.errstate(all="ignore"):
+            return [
+                *self._inexact(first, rest),
+                *self._switching_constant(settings, rests[known]),
+                *self._kinks(settings, np.repeat(rest, len(regimes), axis=0)),
+                *self._collapse(first, rest),
+                *self._continuum(first, rest),
+                *self._logarithms(rest[0]),
+            ]
+
+    def _no_rest(self, settings: Settings) -> str:
+        """Only a linear model gets this far without a steady state."""
+        first = settings.take(np.zeros(1, int))
+        start = self.steady.judged(first, self.steady.given(first))
+        consequence = "The verdict and responses, which leave constants out, still stand."
+        if self.steady.newton is None or not np.isfinite(start.residuals).all():
+            return f"{self.steady.failure(first)} {consequence}"
+        slopes = self.steady.newton.jacobian(first, start.values)[0][0]
+        weights = np.abs(slopes).max(axis=1, initial=0)
+        weights[weights == 0] = 1
+        unmet = linalg.null_space((slopes / weights[:, None]).T, VANISHED)
+        gaps = np.abs(unmet @ (unmet.T @ (start.residuals[0] / weights)))
+        rows = np.flatnonzero(gaps >= ACCEPTED * gaps.max())
+        names = listing((self.model.equations[row].name for row in rows), 4)
+        return f"There is no steady state: a unit root drifts, by {names}. {consequence}"
+
+    def _inexact(self, settings: Settings, rest: Array) -> Iterator[str]:
+        if self.steady.holds(settings, rest)[0]:
+            return
+        offenders = self.steady.offenders(self.steady.judged(settings, rest))
+        if self.model.check_steady:
+            yield f"The steady state is only approximate: {offenders}. Give more digits."
+        else:
+            yield f"The steady state is used as nocheck asks, but it is not one: {offenders}."
+
+    def _switching_constant(self, settings: Settings, rests: Array) -> Iterator[str]:
+        if settings.count == 1:
+            return
+        for rest in rests:
+            everywhere = np.tile(rest, (settings.count, 1))
+            own = self.steady.judged(settings, everywhere)
+            floors = written_zeros(own.values)
+            crossed = Point(
+                own.values, *self._across_regimes.with_sizes(settings, own.values, floors)
+            )
+            rows = np.flatnonzero((np.hstack([own.misfit, crossed.misfit]) > ACCEPTED).any(axis=0))
+            if not rows.size:
+                return
+        equations = self.model.equations
+        names = dict.fromkeys(equations[row % len(equations)].name for row in rows)
+        yield (
+            f"The regimes share no steady state, because of a constant in {listing(names, 4)}."
+            " Responses, simulations and moments leave out the shifts in level that a change of"
+            " regime brings. The verdict still stands."
+        )
+
+    def _kinks(self, settings: Settings, rests: Array) -> Iterator[str]:
+        gaps, sizes = self._gaps.with_sizes(settings, rests)
+        touching = (np.abs(gaps) <= AT_A_CORNER * sizes + VANISHED**2).any(axis=0)
+        corners = {self._corners[k] for k in np.flatnonzero(touching)}
+        if not corners:
+            return
+        names = [
+            equation.name
+            for equation in self.model.equations
+            if corners.intersection(self.model.graph.reach([equation.left, equation.right]))
+        ]
+        yield (
+            f"The steady state lies on a kink in {listing(names, 4) or 'an expectation'}, where"
+            " max, min, abs or a comparison changes branch. No one slope holds there, so the"
+            " verdict and responses may be true of one side at most."
+        )
+
+    def _collapse(self, settings: Settings, rest: Array) -> Iterator[str]:
+        """c(+1) = β R c holds at c = 0 whatever R is, and a search can run there."""
+        if self.steady.newton is None or not self.linear.curved:
+            return
+        guess = self.steady.given(settings)
+        fallen = (guess[0] != 0) & (np.abs(rest[0]) <= VANISHED * np.abs(guess[0]))
+        if not fallen.any():
+            return
+        before, after = (self._shares(settings, point) for point in (guess, rest))
+        rows = np.unique(self.linear.rows[(before > ACCEPTED) & ~(after > VANISHED)])
+        rows = rows[rows < len(self.model.equations)]
+        empty = rows[self.steady.residuals.at(settings, rest).sizes[0, rows] == 0]
+        culprits = np.flatnonzero(fallen & self.steady.residuals.mentions[empty].any(axis=0))
+        if culprits.size:
+            yield (
+                f"The search for a steady state took {self._named(culprits)} to zero, where"
+                f" {self.model.equations[empty[0]].name} holds only because all its terms vanish."
+                " If that is not the steady state you mean, give closer values in initval."
+            )
+
+    def _shares(self, settings: Settings, rest: Array) -> Array:
+        """Each coefficient's size as a share of its equation's."""
+        sizes, rows = np.abs(self.coefficients(settings, rest)[0]), self.linear.rows
+        return sizes / np.bincount(rows, sizes)[rows]
+
+    def _continuum(self, settings: Settings, rest: Array) -> Iterator[str]:
+        newton = self.steady.newton
+        if newton is None or not self.coefficients.needs_steady_state:
+            return
+        directions, guess = newton.free_directions(settings, rest), self.steady.given(settings)[0]
+        units = np.maximum(np.abs(rest[0]), 1)
+        chosen = np.isin(self.model.variables, list(self.model.started))
+        chosen &= np.abs(rest[0] - guess) <= KEPT * units
+        if directions.size and chosen.any():  # starting values that were kept pick the point
+            _, strengths, turn = np.linalg.svd((directions / units)[:, chosen].T)
+            directions = turn[(strengths > KEPT).sum() :] @ directions
+        if not directions.size:
+            return
+        mixture = np.cos(np.arange(len(directions))) @ directions
+        other = newton.solve(settings, rest + PROBE * mixture)
+        change = np.abs(self._shares(settings, other) - self._shares(settings, rest))
+        if change.max() > SAME_COEFFICIENTS:
+            moved = np.flatnonzero(np.abs(other - rest)[0] > PROBE**2 * units)
+            values = listing((f"{self.model.variables[k]} = {rest[0, k]:.6g}" for k in moved), 4)
+            yield (
+                f"The steady state is not unique: the one with {values} is one of a continuum, and"
+                " the responses depend on which is taken. Give the one you mean in initval or"
+                " steady_state_model."
+            )
+
+    def _logarithms(self, rest: Array) -> Iterator[str]:
+        if self.model.loglinear and (rest <= 0).any():
+            yield (
+                "loglinear needs a positive steady state, so the responses of"
+                f" {self._named(np.flatnonzero(rest <= 0))} are in levels and not in logarithms."
+            )
+
+    def _named(self, variables: Array) -> str:
+        return listing((self.model.variables[k] for k in variables), 4)
+
+
+def _with_other_dates_fixed(model: Description) -> list[Node]:
+    """The static equations once for each regime that may hold at dates other than today."""
+    graph = model.graph
+    if not graph.has_dated("regime"):
+        return []
+    nodes = at_steady_state(model, [equation.static for equation in model.equations])
+    versions = []
+    for regime in range(len(model.regimes)):
+
+        def fixed(key: Key, regime: int = regime) -> Node | None:
+            return graph.number(regime) if key[0] == "regime" and key[2] else None
+
+        versions += graph.substitute(nodes, fixed)
+    return versions
