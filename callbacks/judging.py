@@ -2,6 +2,8 @@
 
 import math
 
+from callbacks import links
+from callbacks.caches import Cache
 from callbacks.view import View
 from layouts import verdicts
 from layouts.screen import Content
@@ -20,7 +22,12 @@ TOO_MUCH = (
 )
 MOST_SIZE = 1100  # variables, counting the forward-looking ones twice
 MOST_COST = 2e6  # microseconds
+WORTH_KEEPING = 30  # variables, counted in the same way
 MOST_COMPARED = 8  # forward-looking variables; beyond that the other criteria take seconds
+BYTES_AN_ENTRY = 400  # of a system matrix, with all that a solution derives from it
+_SOLVED: Cache[Solution] = Cache(
+    48, lambda solution: BYTES_AN_ENTRY * len(solution.transition) * solution.system.current[0].size
+)
 
 
 def solve(view: View, criterion: str | None = None) -> Solution:
@@ -32,7 +39,11 @@ def solve(view: View, criterion: str | None = None) -> Solution:
         not question.constant and cell_cost(compiled, question) > MOST_COST
     ):
         raise ModelError(TOO_MUCH)
-    return Solution(compiled, view.parameters, question)
+    if size < WORTH_KEEPING:
+        return Solution(compiled, view.parameters, question)
+    # Each instalment of a slow map shows the same verdict beside it.
+    key = links.digest(view.model.text), question, tuple(sorted(view.parameters.items()))
+    return _SOLVED.find(key) or _SOLVED.keep(key, Solution(compiled, view.parameters, question))
 
 
 def compared(view: View) -> list[str]:

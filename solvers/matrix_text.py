@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.errors import ModelError, counted, shorten
+from solvers import checks
+from solvers.errors import ModelError, counted, listing, shorten
+from solvers.printouts import bare_lines
 from solvers.text import tidy
 from solvers.verdict import Array
 
@@ -19,14 +21,19 @@ _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _NOT_A_NUMBER = re.compile(
     r"[-+]?(nan|inf|infinity)|na|n/a|null|none|#.*|[-+(=$€£']*[.,]?[0-9].*|-", re.IGNORECASE
 )
+_SIGNED = re.compile(r"[-+(]*[-+]\(*[^\W\d]\S*")
+_ARITHMETIC = re.compile(r"\S*[\w)][-+*/^]\(?\w\S*")
+_DATE = re.compile(r"\(t?[-+][0-9]+\)")
+LONGEST_NAME = 40
 
 
 @dataclass(frozen=True)
 class Table:
-    """`names` is the header row, if there was one."""
+    """`names` is the header row, if there was one. `labels` are all the words set aside."""
 
     values: Array
     names: tuple[str, ...]
+    labels: tuple[str, ...] = ()
 
 
 def _bracketed(text: str) -> list[list[str]]:
@@ -55,7 +62,20 @@ def _loose(line: str) -> list[str]:
     return re.split(r" ?, ?| ", line)
 
 
-def _delimited(lines: list[str]) -> tuple[list[list[str]], str]:
+def _could_be_one_column(lines: list[str], square: bool) -> bool:
+    """Whether lines such as 1,25 could be numbers with decimal commas."""
+    if not all(re.fullmatch(r"[-+]?[0-9]+(,[0-9]+)?", line) for line in lines):
+        return False
+    if any(re.fullmatch(r"-?[0-9]+,0[0-9]+|-0,.*|0,[0-9]{2,}|0,[2-9]", line) for line in lines):
+        return True
+    tails = [line.partition(",")[2] for line in lines if "," in line]
+    if not tails or (square and len(lines) == 2):
+        return False
+    # Single digits are read as written if they make a small matrix, or if a decimal would be 0.
+    return max(map(len, tails)) > 1 or (len(lines) > 2 and "0" not in tails)
+
+
+def _delimited(lines: list[str], square: bool) -> tuple[list[list[str]], str]:
     """Rows of cells, and what parts them."""
     unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
     if hint := re.fullmatch(r"sep=([^\w\"])", lines[0]):
@@ -76,9 +96,7 @@ def _delimited(lines: list[str]) -> tuple[list[list[str]], str]:
     elif any("," in line for line in unquoted) or any('"' in line for line in lines):
         delimiter = ","
         numeric = [line.strip() for line in lines if not re.search("[A-DF-Za-df-z]", line)]
-        if all(re.fullmatch(r"-?[0-9]+(,[0-9]+)?", line) for line in numeric) and any(
-            re.fullmatch(r"-?[0-9]+,0[0-9]+|-0,.*|0,[0-9]{2,}|0,[2-9]", line) for line in numeric
-        ):
+        if _could_be_one_column(numeric, square):
             raise ModelError(
                 "This could be one column with decimal commas, or two columns. Use points for"
                 " decimals, or put a space after each comma."
@@ -97,32 +115,55 @@ def _is_word(cell: str) -> bool:
     return bool(cell) and not _NOT_A_NUMBER.fullmatch(cell)
 
 
-def _without_labels(rows: list[list[str]], tabular: bool) -> tuple[list[list[str]], list[str]]:
-    """Drop titles, the header row and a first column of labels.
+def _is_header(row: list[str]) -> bool:
+    """Beside other names, inf is inflation and not infinity."""
+    cells = [cell for cell in row if cell]
+    named = all(_is_word(cell) or cell.isalpha() for cell in cells)
+    return (named and any(map(_is_word, cells))) or row == ["", *map(str, range(len(row) - 1))]
+
+
+def _without_labels(
+    rows: list[list[str]], tabular: bool
+) -> tuple[list[list[str]], list[str], list[str]]:
+    """The rows without titles, the header row and first columns of labels; the header; all labels.
 
     Unless the text is `tabular`, a title's words cannot be told from a header's.
     """
     names: list[str] = []
-    while len(rows) > 1 and (
-        all(map(_is_word, filter(None, rows[0])))
-        or rows[0] == ["", *map(str, range(len(rows[0]) - 1))]
-    ):
+    while len(rows) > 1 and _is_header(rows[0]):
         names, rows = rows[0], rows[1:]
-    numbered = names[:1] == [""] and [row[0] for row in rows] in (
-        [str(k + start) for k in range(len(rows))] for start in (0, 1)
-    )
-    while len(rows[0]) > 1 and (numbered or all(_is_word(row[0]) or not row[0] for row in rows)):
-        names, rows, numbered = (
-            names[len(names) >= len(rows[0]) :],
-            [row[1:] or [""] for row in rows],
-            False,
-        )
-    if len(names) > len(rows[0]) and all(map(_is_word, names)) and tabular:
+    first_column = [row[0] for row in rows]
+    counts = ([str(k + start) for k in range(len(rows))] for start in (0, 1))
+    has_no_name = names[:1] == [""] or len(names) == len(rows[0]) - 1 > 0
+    numbered, labels = has_no_name and first_column in counts, []
+    while len(rows[0]) > 1 and (numbered or _is_header(first_column) or not any(first_column)):
+        labels += [] if numbered else filter(None, first_column)
+        names = names[1:] if len(names) >= len(rows[0]) else names
+        rows, numbered = [row[1:] or [""] for row in rows], False
+        first_column = [row[0] for row in rows]
+    if len(names) > len(rows[0]) and all(names) and tabular:
         raise ModelError(
             f"The header names {len(names)} columns but row 1 has"
             f" {counted(len(rows[0]), 'number')}. Write 0 in empty cells."
         )
-    return rows, names if len(names) == len(rows[0]) and all(map(_is_word, names)) else []
+    names = names if len(names) == len(rows[0]) and all(names) and not names[0].isdigit() else []
+    _refuse_symbols([*names, *labels], len(rows) == len(rows[0]))
+    return rows, names, [*names, *labels]
+
+
+def _refuse_symbols(labels: list[str], square: bool) -> None:
+    """-kappa is an entry and no name. So is beta/sigma, unless the matrix is square without it."""
+    symbols = [
+        label
+        for label in labels
+        if _SIGNED.fullmatch(label) or (not square and _ARITHMETIC.fullmatch(_DATE.sub("", label)))
+    ]
+    if symbols:
+        named = listing(map(shorten, symbols), 3)
+        raise ModelError(
+            f"Only numbers can be entries, so put values in place of {named} and any other symbols."
+            " Equations on the Model page can use parameters."
+        )
 
 
 def parse_number(text: str) -> float:
@@ -136,21 +177,19 @@ def parse_number(text: str) -> float:
     return value
 
 
-def parse_matrix(text: str) -> Table:
-    """Blank text is a matrix with no entries."""
+def parse_matrix(text: str, square: bool = False) -> Table:
+    """Blank text is a matrix with no entries. That it must be `square` settles some doubts."""
     if len(text) > MOST_TEXT:
         raise ModelError(f"The text has over {MOST_TEXT:,} characters, which is the limit.")
-    lines = [
-        line
-        for line in tidy(text).split("\n")
-        if line.strip(' \t,;"') and not re.match(r"\s*(%|//|# )", line)
-    ]
-    joined = re.sub(r"^\w+ ?= ?(?=\[)", "", "\n".join(lines).strip())
+    lines, factor = bare_lines(tidy(text))
+    joined = "\n".join(lines).strip()
     if not joined.strip("[]; \n"):
         return Table(np.zeros((0, 0)), ())
     if len(lines) > 4 * MOST_ROWS:
         raise ModelError(f"There are {len(lines):,} lines; a matrix may have {MOST_ROWS} rows.")
-    cells, delimiter = (_bracketed(joined), " ") if joined.startswith("[") else _delimited(lines)
+    cells, delimiter = (
+        (_bracketed(joined), " ") if joined.startswith("[") else _delimited(lines, square)
+    )
     rows = [[cell.strip() for cell in row] for row in cells]
     for row in rows:
         while row and not row[-1]:
@@ -160,9 +199,10 @@ def parse_matrix(text: str) -> Table:
         raise ModelError(f"A matrix may have {MOST_ROWS} rows and {MOST_ROWS} columns.")
     if not rows:
         return Table(np.zeros((0, 0)), ())
-    rows, names = (
-        _without_labels(rows, delimiter != " ") if not joined.startswith("[") else (rows, [])
-    )
+    names: list[str] = []
+    labels: list[str] = []
+    if not joined.startswith("["):
+        rows, names, labels = _without_labels(rows, delimiter != " ")
     commas = [cell for row in rows for cell in row if "," in cell]
     if commas and (
         any("." in cell for row in rows for cell in row)
@@ -187,4 +227,6 @@ def parse_matrix(text: str) -> Table:
                     f"Row {i + 1}, column {j + 1}:"
                     f" {error if cell else 'the cell is empty. Write 0 there.'}"
                 ) from None
-    return Table(values, tuple(name[:40] for name in names))
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = checks.finite_array(factor * values, "The matrix")
+    return Table(values, *(tuple(word[:LONGEST_NAME] for word in part) for part in (names, labels)))

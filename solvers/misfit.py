@@ -16,12 +16,8 @@ FLOOR = 1e-4
 ROUNDING = 1e-13
 
 
-def without_noise(values: Array, sizes: Array | None = None) -> Array:
-    """Exact zeros in place of rounding noise beside `sizes`, by default each column's largest.
-
-    In a variable with large units such noise would dwarf the true responses of the others.
-    """
-    sizes = np.abs(values).max(axis=0, initial=0) if sizes is None else sizes
+def without_noise(values: Array, sizes: Array | float) -> Array:
+    """Exact zeros in place of the values that are rounding noise beside their `sizes`."""
     return np.where(np.abs(values) < ROUNDING * sizes, 0.0, values)
 
 
@@ -36,6 +32,11 @@ class Misfit:
 
     overall: float
     fine: float
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Lower is better. `fine` decides between answers that are good overall."""
+        return max(self.overall, GOOD), self.fine
 
     def __or__(self, other: "Misfit") -> "Misfit":
         return Misfit(max(self.overall, other.overall), max(self.fine, other.fine))

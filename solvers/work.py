@@ -49,8 +49,10 @@ def spend(units: float) -> None:
     """Raises TooMuchWork at a limit. Where the cost is known, call this before doing the work."""
     meters = _METERS.get()
     with _LOCK:
+        # Work beyond the tightest limit is never done, so the other meters do not pay for it.
+        done = math.ceil(min(units, max(allowance(), 0) + 1))
         for meter in meters:
-            meter.spent += math.ceil(units)
+            meter.spent += done
     for meter in meters:
         if meter.spent > meter.limit:
             raise TooMuchWork(meter)

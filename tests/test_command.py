@@ -69,3 +69,15 @@ def test_a_busy_port():
         pytest.raises(SystemExit, match=r"is busy.*--port"),
     ):
         main(["serve", "--port", str(taken.getsockname()[1])])
+
+
+def test_check_prints_the_steady_state(capsys):
+    main(["check", "real_business_cycle", "--set", "delta=1"])
+    levels = capsys.readouterr().out.partition("Steady state:")[2].split()
+    assert float(levels[levels.index("k") + 1]) == pytest.approx((0.33 * 0.99) ** (1 / 0.67))
+
+
+@pytest.mark.parametrize("command", [["check"], ["map", "--x", "kappa=1:2:2", "--y", "p11=0:1:2"]])
+def test_doubts_are_printed(command, capsys):
+    main([*command, "new_keynesian", "--criterion", "lyapunov"])
+    assert "Warning: The forward sum" in capsys.readouterr().err

@@ -6,7 +6,13 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from callbacks import scripts
-from callbacks.pages.typed_system import TypedSystem, matrix_in, typed_system, typed_texts
+from callbacks.pages.typed_system import (
+    TypedSystem,
+    matrix_in,
+    typed_system,
+    typed_texts,
+    unused_texts,
+)
 from callbacks.view import View
 from layouts.controls import (
     button,
@@ -362,6 +368,7 @@ def screen(view: View) -> Screen:
     texts = typed_texts(view)
     system = typed_system(texts)
     result = system.saddle or system.sims
+    warnings = [*unused_texts(texts, system), *result.warnings, *system.sims.warnings]
     roots = (
         root_plane({"roots": (None, result.eigenvalues)}, system.continuous)
         if result.eigenvalues.size
@@ -373,7 +380,7 @@ def screen(view: View) -> Screen:
             "",
             result.reason,
             _conditions(system),
-            warnings=list(dict.fromkeys([*result.warnings, *system.sims.warnings])),
+            warnings=list(dict.fromkeys(warnings)),
         ),
         None,
         lambda: _script(system),

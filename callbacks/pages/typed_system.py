@@ -13,11 +13,12 @@ from solvers import ModelError, blanchard_kahn, checks, gensys
 from solvers.constant import canonical_form, companion
 from solvers.constant.saddle import SaddlePath
 from solvers.constant.sims import SimsSolution
-from solvers.errors import unknown
-from solvers.matrix_text import Table, parse_matrix
+from solvers.errors import listing, unknown
+from solvers.matrix_text import LONGEST_NAME, Table, parse_matrix
 from solvers.verdict import Array
 
 MOST_BOUNDS = 20
+SQUARE = ("g0", "g1", "a")
 
 
 def typed_texts(view: View) -> dict[str, str]:
@@ -26,18 +27,20 @@ def typed_texts(view: View) -> dict[str, str]:
 
 def matrix_in(texts: Mapping[str, str], key: str) -> Table:
     try:
-        return parse_matrix(texts[key])
+        return parse_matrix(texts[key], square=key in SQUARE)
     except ModelError as error:
         raise ModelError(str(error), key) from None
 
 
+def _listed(texts: Mapping[str, str], key: str) -> list[str]:
+    names = texts[key].replace("\t", ",").split(",", 2000)
+    return [name.strip()[:LONGEST_NAME] for name in names if name.strip()]
+
+
 def _names(texts: Mapping[str, str], key: str, fallback: list[str]) -> list[str]:
-    names = [
-        name.strip()[:40] for name in texts[key].replace("\t", ",").split(",", 2000) if name.strip()
-    ]
-    if names and key != "predetermined" and len(names) != len(fallback):
-        return [*names, *fallback[len(names) :]][: len(fallback)]
-    return names or fallback
+    """As many names as the `fallback` has, which fills in for those not given."""
+    names = _listed(texts, key)
+    return [*names, *fallback[len(names) :]][: len(fallback)]
 
 
 @dataclass(frozen=True)
@@ -133,7 +136,7 @@ def _saddle(texts: Mapping[str, str]) -> TypedSystem:
     arguments: dict[str, Any] = {
         "a": a,
         "b": b,
-        "predetermined": _names(texts, "predetermined", []),
+        "predetermined": _listed(texts, "predetermined"),
         "variables": variables,
     }
     return TypedSystem(
@@ -144,6 +147,24 @@ def _saddle(texts: Mapping[str, str]) -> TypedSystem:
         blanchard_kahn(**arguments),
         arguments,
     )
+
+
+def unused_texts(texts: Mapping[str, str], system: TypedSystem) -> list[str]:
+    """Warnings about words that stand in a matrix or a list of names, and went unused."""
+    keys = {"saddle": ("a", "b"), "order": ("coefficients",)}.get(
+        texts["form"], ("g0", "g1", "c", "psi", "pi")
+    )
+    warnings, used = [], {*system.variables, *system.shocks}
+    for key in keys:
+        if labels := [label for label in matrix_in(texts, key).labels if label not in used]:
+            warnings.append(
+                f"In {TEXTS[key].label}, {listing(labels, 4)} counted as labels, not as entries."
+            )
+    for key, names in (("variables", system.variables), ("shocks", system.shocks)):
+        extra = _listed(texts, key)[len(names) :]
+        if extra and texts["form"] != "order":
+            warnings.append(f"There are more names than {key}, so {listing(extra, 4)} went unused.")
+    return warnings
 
 
 def typed_system(texts: Mapping[str, str]) -> TypedSystem:

@@ -4,24 +4,38 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from solvers.constant.balance import balance, balance_every_entry, scale_rows
 from solvers.constant.diagnosis import Diagnosis
-from solvers.misfit import GOOD, USABLE, Misfit, accuracy_warnings
+from solvers.misfit import GOOD, ROUNDING, USABLE, Misfit, accuracy_warnings
 from solvers.verdict import Array, Verdict
 
 Result = TypeVar("Result")
 DRASTIC = 2.0**40  # a spread of units under which even the count of roots needs a second opinion
 COUNTED = ("too_few_unstable", "too_many_unstable")
+INEXACT = (
+    "The responses depend on how the equations are scaled, so they are inexact. Measuring the"
+    " variables in units of similar size may help."
+)
+BORDERLINE = (
+    "The verdict depends on how the equations are scaled, so the model is very close to failing"
+    " the rank condition."
+)
 
 
 @dataclass(frozen=True)
 class Attempt(Generic[Result]):
-    """`misfit` is None if the result holds no solution to check."""
+    """`misfit` is None if there is no solution to check.
+
+    `responses` has a column for each push, and is None unless the solution is unique.
+    """
 
     result: Result
     verdict: Verdict
     diagnosis: Diagnosis
     misfit: Misfit | None = None
+    responses: Array | None = None
     warnings: tuple[str, ...] = ()
 
     @property
@@ -29,12 +43,19 @@ class Attempt(Generic[Result]):
         return self.misfit is not None and self.misfit.fine > GOOD
 
     @property
-    def passes(self) -> bool:
-        return self.misfit is not None and self.misfit.fine <= GOOD
+    def fits_overall(self) -> bool:
+        return self.misfit is not None and self.misfit.overall <= GOOD
 
     @property
     def withheld(self) -> bool:
         return self.misfit is not None and self.misfit.overall > USABLE
+
+    def differs(self, other: "Attempt[Result]", share: float) -> bool:
+        """Whether a response differs by more than this share of the largest one."""
+        if self.responses is None or other.responses is None:
+            return self.verdict != other.verdict
+        sizes = np.abs(self.responses).max(axis=0, initial=0)
+        return bool((np.abs(self.responses - other.responses) > share * sizes + ROUNDING).any())
 
 
 def best_route(
@@ -50,31 +71,32 @@ def best_route(
     plain_count = first.diagnosis.cause in COUNTED and units.max() < DRASTIC * units.min()
     if not first.fails and (plain_count or first.verdict == Verdict.determinate):
         return first
-    best = _better(first, attempt(*scale_rows(sizes)))
-    if best.fails or best.verdict == Verdict.undecided:
-        best = _better(best, attempt(*balance_every_entry(sizes, extra)))
-    warnings: tuple[str, ...] = accuracy_warnings(best.misfit.overall) if best.misfit else ()
-    if best.misfit and best.misfit.fine > USABLE and not warnings:
-        warnings = ("The responses of variables that move far less than others are inexact.",)
+    tried = [first, attempt(*scale_rows(sizes))]
+    best = _better(*tried)
+    confirmed = all(each.fits_overall for each in tried) and not first.differs(tried[1], GOOD)
+    if (best.fails and not confirmed) or best.verdict == Verdict.undecided:
+        tried.append(attempt(*balance_every_entry(sizes, extra)))
+        best = _better(best, tried[-1])
+    warnings = accuracy_warnings(best.misfit.overall) if best.misfit else ()
+    rivals = [other for other in tried if other.fits_overall and best.differs(other, USABLE)]
+    if best.fails and rivals and not warnings:
+        warnings = (INEXACT,)
     if best.verdict != first.verdict and first.verdict != Verdict.undecided and not first.fails:
-        warnings += (
-            "The verdict depends on how the equations are scaled, so the model is very close to"
-            " failing the rank condition.",
-        )
+        warnings += (BORDERLINE,)
     return replace(best, warnings=warnings)
 
 
 def _better(first: Attempt[Result], second: Attempt[Result]) -> Attempt[Result]:
-    counted = second.diagnosis.cause in COUNTED
-    if first.misfit and first.fails:
-        if second.misfit:
-            return second if _rank(second.misfit) < _rank(first.misfit) else first
-        # An answer that is of no use counts for less than a count that rules it out.
-        return second if counted and first.withheld else first
+    """The first, unless the second has shown it to be wrong."""
+    ruled_out = second.misfit is None and second.diagnosis.cause in COUNTED
     if first.verdict == Verdict.undecided:
-        return second if (counted and not second.misfit) or second.passes else first
-    return second if second.passes and second.verdict != first.verdict else first
-
-
-def _rank(misfit: Misfit) -> tuple[float, float]:
-    return max(misfit.overall, GOOD), misfit.fine
+        improves = ruled_out or second.fits_overall
+    elif not first.misfit or not first.fails:
+        improves = second.verdict != first.verdict and second.fits_overall and not second.fails
+    elif second.misfit and first.fits_overall:
+        improves = not second.fails and first.differs(second, GOOD)
+    elif second.misfit:
+        improves = second.misfit.rank < first.misfit.rank
+    else:
+        improves = ruled_out and first.withheld
+    return second if improves else first

@@ -111,7 +111,7 @@ def blanchard_kahn(
 
     def attempt(rows: Array, units: Array) -> Attempt[SaddlePath]:
         saddle = _solve_scaled(matrix, loading, fixed, names, rows, units)
-        return Attempt(saddle, saddle.verdict, saddle.diagnosis, _misfit(saddle))
+        return Attempt(saddle, saddle.verdict, saddle.diagnosis, _misfit(saddle), saddle.policy)
 
     best = best_route(np.eye(len(matrix)) + np.abs(matrix), loading, attempt)
     found = replace(best.result, warnings=best.warnings)

@@ -15,7 +15,7 @@ from solvers.constant.motion import Moments, Motion
 from solvers.constant.pencil import Split, reachable, split_by_bounds, split_roots
 from solvers.constant.routes import Attempt, best_route
 from solvers.errors import ModelError
-from solvers.misfit import Misfit, misfit, without_noise
+from solvers.misfit import GOOD, Misfit, misfit, without_noise
 from solvers.verdict import Array, Verdict, verdict_of
 
 RANK = 1e-9  # singular values of Q₂Π, whose scale is one
@@ -225,7 +225,13 @@ def solve_canonical(
         errors = linalg.orth(errors, 1e-12) if errors.size else errors
         system = rows[:, None] * g0, rows[:, None] * g1, rows * c, rows[:, None] * psi, errors
         solution = _solve_scaled(system, units, names, continuous, bound)
-        return Attempt(solution, solution.verdict, solution.diagnosis, _misfit(solution, *system))
+        found = _misfit(solution, *system)
+        if found and found.fine > GOOD:
+            cleaned = _without_noise(solution, units, rows[:, None] * psi)
+            if (again := _misfit(cleaned, *system)) and again.rank < found.rank:
+                solution, found = cleaned, again
+        responses = solution.impact if solution.unique else None
+        return Attempt(solution, solution.verdict, solution.diagnosis, found, responses)
 
     best = best_route(np.abs(g0) + np.abs(g1), np.hstack([psi, pi]), attempt)
     found = best.result
@@ -233,6 +239,21 @@ def solve_canonical(
         conditions = found.exists, found.exists_anticipated, found.unique, found.degree
         found = SimsSolution(found.verdict, found.diagnosis, *conditions)
     return replace(found, warnings=best.warnings)
+
+
+def _without_noise(solution: SimsSolution, units: Array, psi: Array) -> SimsSolution:
+    """Exact zeros for what is rounding noise in balanced units, as it may be large in others."""
+    dynamics, impact, sunspots = solution.dynamics, solution.impact, solution.sunspots
+    assert dynamics is not None and impact is not None and sunspots is not None
+    column = units[:, None]
+    largest_step = np.abs(dynamics * units / column).max(initial=1)
+    largest_impacts = np.abs(np.vstack([impact / column, psi])).max(axis=0)
+    return replace(
+        solution,
+        dynamics=without_noise(dynamics, largest_step * column / units),
+        impact=without_noise(impact, largest_impacts * column),
+        sunspots=without_noise(sunspots, np.abs(sunspots / column).max(axis=0) * column),
+    )
 
 
 def _misfit(
@@ -245,6 +266,7 @@ def _misfit(
     path = [np.hstack([impact, sunspots])]
     shocks = np.pad(psi, ((0, 0), (0, solution.degree)))
     surprises = errors @ (errors.T @ (g0 @ path[0] - shocks))
+    surprises = without_noise(surprises, np.abs(surprises).max(axis=0))
     worst = misfit([(g0, path[0])], -shocks - surprises)
     for _ in range(CHECKED_PERIODS):
         path.append(without_noise(dynamics @ path[-1], np.abs(dynamics) @ np.abs(path[-1])))
@@ -332,8 +354,7 @@ def _with_matrices(
     coupling, past, loading = clean @ g0 @ z2, clean @ g1, clean @ psi
     level = z2 @ rest
     offset = clean @ c - (0 if continuous else coupling @ rest)
-    dynamics = without_noise(z1 @ past, np.abs(past).max(initial=0))
-    impact = without_noise(z1 @ loading, np.abs(np.vstack([loading, psi])).max(axis=0))
+    dynamics, impact = z1 @ past, z1 @ loading
     constant = z1 @ offset + (0 if continuous else level)
     motion = Motion(units * level, units, z1, past @ z1, offset + past @ level, continuous)
     theta_y = units[:, None] * (z1 @ coupling - z2)

@@ -111,8 +111,8 @@ def solve_riccati(
     rows, mean = np.empty((size, 2 * size + lagged)), np.empty((size, lagged))
     image = np.empty((regimes, size, lagged))
     jacobian = np.empty((unknowns, unknowns + 1) if small else (0, 0))
-    step_cost = regimes * (150 + size * size * (4 * size + 5 * lagged)) / OPERATIONS
-    newton_cost = unknowns * unknowns * (5 + unknowns / 2) / OPERATIONS
+    step_cost = regimes * (300 + size * size * (4 * size + 5 * lagged + 30)) / OPERATIONS
+    newton_cost = unknowns * unknowns * (20 + unknowns / 2) / OPERATIONS
     spent = 0.0
     for cell in range(len(systems)):
         found[cell] = False

@@ -62,18 +62,21 @@ def _add_shock_processes(
     today = (system.current + system.lead @ np.tensordot(chain, omega, 1))[:, rows]
     known = -(today @ omega[:, :, states] + system.lag[:, rows[:, None], states])
     carry = omega[:, states[:, None], states]
-    each_state = sparse.eye(len(states))
-    own = sparse.block_diag([sparse.kron(matrix[:, y], each_state, "coo") for matrix in today])
-    ahead = sparse.block_diag(
-        [
-            sparse.kron(lead[np.ix_(rows, y)], step.T, "coo")
-            for lead, step in zip(system.lead, carry, strict=True)
-        ]
-    )
+    each_state = sparse.eye_array(len(states), format="csr")
+    own = sparse.kron(_block_diagonal(today[:, :, y]), each_state, "csr")
+    ahead = sparse.kron(_block_diagonal(system.lead[:, rows[:, None], y]), each_state, "csr")
+    ahead = ahead @ _block_diagonal(np.repeat(carry.swapaxes(1, 2), len(y), axis=0))
     mixing = sparse.kron(sparse.csr_array(chain), sparse.eye(len(y) * len(states)))
     factors = splu((own + ahead @ mixing).tocsc())
     work.spend(factors.nnz**2 / known.size / work.OPERATIONS)
     omega[:, y[:, None], states] = factors.solve(known.ravel()).reshape(known.shape)
+
+
+def _block_diagonal(blocks: Array) -> sparse.csr_array:
+    which, row, column = np.nonzero(blocks)
+    size = blocks.shape[1]
+    places = which * size + row, which * size + column
+    return sparse.csr_array((blocks[which, row, column], places), (len(blocks) * size,) * 2)
 
 
 def announced_path(spell: System, final: Array, shocks: Array, periods: int) -> Array:

@@ -1,6 +1,8 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
+from tests.browser.visitor import MAIN
+
 PAGES = [
     "/",
     "/lyapunov?preset=neusser_1",
@@ -38,6 +40,20 @@ def test_figures_follow_the_theme(visitor):
     )
     visitor.click("Theme")
     assert visitor.layout("paper_bgcolor") == light
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_colours_need_no_light_dark_function(arrive, theme):
+    def without_it(route):
+        route.fulfill(
+            body=route.fetch().text().replace("light-dark(", "unknown("), content_type="text/css"
+        )
+
+    modern, old = arrive(color_scheme=theme).open(), arrive(color_scheme=theme)
+    old.page.route("**/*.css*", without_it)
+    fills = f"{MAIN}.data.map(trace => trace.fillcolor).filter(Boolean)"
+    assert old.open().page.evaluate(fills) == modern.page.evaluate(fills)
+    assert len({*old.page.evaluate(fills), old.layout("paper_bgcolor")}) >= 3
 
 
 def test_a_phone(arrive):

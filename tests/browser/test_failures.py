@@ -5,14 +5,50 @@ from tests.server import Server
 CALLBACK = "**/_dash-update-component*"
 
 
-@pytest.mark.parametrize("fate", ["dropped", "never answered"])
-def test_a_lost_last_request_is_sent_again(visitor, fate):
-    visitor.open().page.route(
-        CALLBACK, lambda route: route.abort() if fate == "dropped" else None, times=1
-    )
+def test_a_lost_last_request_is_sent_again(visitor):
+    visitor.open().page.route(CALLBACK, lambda route: route.abort(), times=1)
     visitor.type("box-p-phi_2", "1.05")
     assert "−0.0236" in visitor.text()
     visitor.problems[:] = [problem for problem in visitor.problems if "net::ERR" not in problem]
+
+
+@pytest.fixture
+def held(visitor):
+    """The requests sent since a change of φ₂. None has been answered, and a minute has passed."""
+    routes = []
+    visitor.page.clock.install()
+    visitor.open().page.route(CALLBACK, lambda route: routes.append(route))
+    visitor.page.fill("#box-p-phi_2", "1.05")
+    with visitor.page.expect_request(CALLBACK):
+        visitor.page.keyboard.press("Enter")
+    visitor.page.clock.run_for(60_000)
+    visitor.page.wait_for_selector("#working:has-text('Still working')")
+    return routes
+
+
+def test_a_slow_request_is_waited_for(visitor, held):
+    assert len(held) == 1 and not visitor.text("offline")
+    held[0].continue_()
+    assert "−0.0236" in visitor.settle().text() and len(held) == 1
+
+
+def test_a_newer_view_need_not_wait_for_a_slow_one(visitor, held):
+    visitor.page.route(CALLBACK, lambda route: route.continue_())
+    visitor.type("box-p-p11", "0.9")
+    assert "−0.0718" in visitor.text() and not visitor.text("working")
+
+
+@pytest.mark.parametrize("fate", ["never answered", "the proxy gives up"])
+def test_a_request_that_times_out_is_repeated_only_on_demand(visitor, held, fate):
+    if fate == "the proxy gives up":
+        held[0].fulfill(status=504, body="Gateway Time-out")
+        visitor.page.wait_for_selector("#again:visible")
+    visitor.page.clock.run_for(70_000)
+    assert "taking too long" in visitor.settle().text("problem") and len(held) == 1
+    visitor.page.route(CALLBACK, lambda route: route.continue_())
+    visitor.click("Try again")
+    assert "−0.0236" in visitor.text() and not visitor.text("problem")
+    visitor.problems[:] = [problem for problem in visitor.problems if "504" not in problem]
 
 
 def test_one_request_is_in_flight_at_a_time(visitor):

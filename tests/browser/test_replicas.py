@@ -4,6 +4,9 @@ import os
 import shutil
 import socket
 import subprocess
+import time
+from http.client import HTTPConnection
+from select import select
 
 import psutil
 import pytest
@@ -11,7 +14,7 @@ import pytest
 from tests.server import ROOT, Server
 
 
-def start_nginx(folder, ports):
+def start_nginx(folder, ports, patience="120s"):
     program = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
     if not program:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(
@@ -23,6 +26,7 @@ def start_nginx(folder, ports):
         (ROOT / "nginx.conf")
         .read_text()
         .replace("listen 80", f"listen 127.0.0.1:{port}")
+        .replace("120s", patience)
         .splitlines()
     )
     (upstream,) = (line for line in lines if "saddlepath:8050" in line)
@@ -64,6 +68,30 @@ def test_a_page_outlives_a_worker_and_a_replica(arrive, tmp_path):
                 visitor.page.url.startswith(visitor.address + "/?v=1")
                 and visitor.query["p.p11"] == "0.9"
             )
+        finally:
+            nginx.terminate()
+            nginx.wait()
+
+
+def test_nginx_does_not_send_a_slow_request_to_a_second_replica(tmp_path):
+    with (
+        socket.create_server(("127.0.0.1", 0)) as first,
+        socket.create_server(("127.0.0.1", 0)) as second,
+    ):
+        nginx, port = start_nginx(
+            tmp_path, [each.getsockname()[1] for each in (first, second)], "300ms"
+        )
+        try:
+            connection = HTTPConnection("127.0.0.1", port, timeout=10)
+            for _ in range(100):
+                try:
+                    connection.connect()
+                    break
+                except ConnectionRefusedError:
+                    time.sleep(0.05)
+            connection.request("POST", "/_dash-update-component", "{}")
+            assert connection.getresponse().status == 504
+            assert len(select([first, second], [], [], 0)[0]) == 1
         finally:
             nginx.terminate()
             nginx.wait()

@@ -1,5 +1,6 @@
 import gzip
 import re
+import runpy
 
 import pytest
 
@@ -8,6 +9,7 @@ from callbacks.register import UNEXPECTED
 from callbacks.request import MOST_BODY, Request
 from layouts.fields import PAGES
 from tests.client import envelope
+from tests.server import ROOT
 
 CALLBACK = "/_dash-update-component"
 
@@ -109,3 +111,21 @@ def test_extra_fields_in_the_envelope_are_ignored(client):
         CALLBACK, json=envelope({"path": "/phase"}) | {"state": 3, "parsedChangedPropsIds": {}}
     )
     assert reply.json["response"]["response"]["data"]["path"] == "/phase"
+
+
+@pytest.mark.parametrize(
+    ("settings", "address"),
+    [
+        ({}, "127.0.0.1:8000"),
+        ({"PORT": "81"}, "127.0.0.1:81"),
+        ({"PORT": "81", "SADDLEPATH_HOST": ""}, "127.0.0.1:81"),
+        ({"PORT": "81", "SADDLEPATH_HOST": "127.0.0.2"}, "127.0.0.2:81"),
+        ({"SADDLEPATH_HOST": "::1"}, "[::1]:8000"),
+    ],
+)
+def test_gunicorn_listens_where_it_is_told(settings, address, monkeypatch):
+    for name in ("PORT", "SADDLEPATH_HOST"):
+        monkeypatch.delenv(name, raising=False)
+    for name, value in settings.items():
+        monkeypatch.setenv(name, value)
+    assert runpy.run_path(ROOT / "gunicorn.conf.py")["bind"] == address

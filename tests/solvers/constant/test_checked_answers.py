@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -75,8 +77,18 @@ def test_misfit_sees_a_small_variable_and_ignores_the_scale_of_an_equation():
     assert misfit([(equations, right * [[1], [1.1]])], forcing).overall > 0.04
 
 
+def spoil(monkeypatch, factor):
+    honest = sims._solve_scaled
+
+    def spoilt(*given):
+        solution = honest(*given)
+        return replace(solution, impact=factor * solution.impact)
+
+    monkeypatch.setattr(sims, "_solve_scaled", spoilt)
+
+
 def test_an_answer_that_fails_on_every_route_is_withheld(monkeypatch):
-    monkeypatch.setattr(sims, "without_noise", lambda values, _: 1.01 * values)
+    spoil(monkeypatch, 1.01)
     assert gensys([[1]], [[0.5]], None, [[1]], None).impact is None
     solution = parse_model("var y; varexo e; model; y = 0.5*y(-1) + e; end;").solve()
     assert solution.dynamics is None
@@ -87,7 +99,7 @@ def test_an_answer_that_fails_on_every_route_is_withheld(monkeypatch):
 
 
 def test_a_slightly_wrong_answer_comes_with_its_accuracy(monkeypatch):
-    monkeypatch.setattr(sims, "without_noise", lambda values, _: (1 + 1e-5) * values)
+    spoil(monkeypatch, 1 + 2e-5)
     solution = gensys([[1]], [[0.5]], None, [[1]], None)
     assert solution.impact is not None and "only to about 1e-05" in solution.warnings[0]
 
