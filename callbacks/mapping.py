@@ -27,9 +27,8 @@ from solvers.verdict import Array
 # that is counted as it is done decides where a request stops.
 QUICK, SLOW, TOO_SLOW = 60, 2000, 300_000
 BUDGET, DRAFT_BUDGET = 500_000, 60_000
-LONGEST_GRID = 5 * work.SECOND
+LONGEST_GRID = 4 * work.SECOND
 UNDERESTIMATE = 40  # how far a guess can fall short where the cells need a search
-COARSER = 3
 SAMPLED = ("lyapunov", "bounded", "moment")
 Result = TypeVar("Result")
 _MAPS: Cache[Traced] = Cache(
@@ -162,17 +161,22 @@ def traced_map(
     return _MAPS.keep(key, traced) if ours and cost <= QUICK else traced
 
 
-def as_fine_as_allowed(count: int, fewest: int, compute: Callable[[int], Result]) -> Result:
-    """compute(count), or the same with fewer points each time that proves too much work."""
-    with work.counting(LONGEST_GRID) as meter:
-        try:
-            return compute(count)
-        except work.TooMuchWork as overrun:
-            if overrun.meter is not meter:
-                raise
-    if count <= fewest:
+def as_fine_as_allowed(
+    count: int, fewest: int, axes: int, compute: Callable[[int], Result]
+) -> Result:
+    """compute(count) for a grid with `count` points along each of its axes.
+
+    If that proves too much work, the smallest grid shows how many points can be afforded.
+    """
+    result, _ = work.within(LONGEST_GRID, lambda: compute(count))
+    if result is not None:
+        return result
+    sketch, spent = work.within(LONGEST_GRID, lambda: compute(fewest))
+    if sketch is None:
         raise CellTooCostly
-    return as_fine_as_allowed(max(count // COARSER, fewest), fewest, compute)
+    affordable = int(np.clip(fewest * (LONGEST_GRID / 2 / spent) ** (1 / axes), fewest, count / 2))
+    result, _ = work.within(LONGEST_GRID, lambda: compute(affordable))
+    return sketch if result is None else result
 
 
 def map_rows(view: View, frame: Frame, question: Question) -> Rows:
@@ -186,7 +190,7 @@ def map_rows(view: View, frame: Frame, question: Question) -> Rows:
         return grid_rows(sweep(view.model.compiled, view.parameters, question, x, y))
 
     side = int(np.clip(np.sqrt(6 * BUDGET / cost_of(view, question)), 3, 201))
-    return as_fine_as_allowed(side, 3, rows)
+    return as_fine_as_allowed(side, 3, 2, rows)
 
 
 def pinned_map(

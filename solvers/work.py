@@ -6,11 +6,13 @@ taken, never from a clock, so a busy machine gives the same answers as an idle o
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import TypeVar
 
+Result = TypeVar("Result")
 SECOND = 1_000_000
 OPERATIONS = 2000  # floating-point operations of a plain loop in one unit
 BLOCKED_OPERATIONS = 20_000  # the same in a product or factorisation of large matrices
@@ -43,6 +45,17 @@ def counting(limit: float = math.inf) -> Iterator[Meter]:
         yield meter
     finally:
         _METERS.reset(token)
+
+
+def within(limit: float, compute: Callable[[], Result]) -> tuple[Result | None, float]:
+    """The result, or None if it needs more than `limit`, and the units that were spent."""
+    with counting(limit) as meter:
+        try:
+            return compute(), meter.spent
+        except TooMuchWork as overrun:
+            if overrun.meter is not meter:
+                raise
+    return None, limit
 
 
 def spend(units: float) -> None:

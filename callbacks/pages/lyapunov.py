@@ -65,7 +65,7 @@ def _lines(view: View, frame: maps.Frame, question: Question, main: bool) -> Pic
         alone = exponents(Question((regime,)))
         return maps.exponent_lines(frame, x[1], switching, alone, name, main)
 
-    figure = mapping.as_fine_as_allowed(count, 9, drawn)
+    figure = mapping.as_fine_as_allowed(count, 9, 1, drawn)
     return Picture(f"Exponents along {frame.labels[0].symbol}", figure, help=GLOSSARY["exponent"])
 
 

@@ -12,6 +12,7 @@ from solvers.verdict import Array
 DEAREST_CELL = 3 * work.SECOND
 LONGEST_BATCH = 2 * work.SECOND
 CAUTION = 16  # how much dearer cells are taken to be after a batch that ran over
+GROWTH = 8  # a few cheap cells say little about many more
 LEFT_OVER = 0.05  # the share of a budget that is not worth another batch
 
 
@@ -33,13 +34,16 @@ class Instalment:
     def __init__(
         self, compute: Callable[[Array, Array], Margins], budget: float, expected: float
     ) -> None:
-        self.compute, self.budget, self.each = compute, budget, expected
+        self.compute, self.budget = compute, budget
+        self.expected = self.each = expected
         self.spent, self.cells = 0.0, 0
 
     def __call__(self, columns: Array, rows: Array) -> Margins:
         parts, done = [], 0
         while done < len(rows) and (self.spent < (1 - LEFT_OVER) * self.budget or not self.cells):
-            count = int(np.clip((self.budget - self.spent) / self.each, 1, len(rows) - done))
+            affordable = (self.budget - self.spent) / self.each
+            trusted = max(self.budget / self.expected, GROWTH * self.cells)
+            count = int(np.clip(min(affordable, trusted), 1, len(rows) - done))
             batch = slice(done, done + count)
             if part := self._attempt(columns[batch], rows[batch]):
                 parts.append(part)
@@ -48,16 +52,12 @@ class Instalment:
 
     def _attempt(self, columns: Array, rows: Array) -> Margins | None:
         limit = DEAREST_CELL if len(rows) == 1 else LONGEST_BATCH
-        with work.counting(limit) as meter:
-            try:
-                part = self.compute(columns, rows)
-            except work.TooMuchWork as overrun:
-                if overrun.meter is not meter:
-                    raise
-                if len(rows) == 1:
-                    raise CellTooCostly from None
-                self.spent, self.each = self.spent + limit, CAUTION * limit / len(rows)
-                return None
-        self.spent, self.each = self.spent + meter.spent, meter.spent / len(rows)
-        self.cells += len(rows)
+        part, spent = work.within(limit, lambda: self.compute(columns, rows))
+        self.spent, self.each = self.spent + spent, spent / len(rows)
+        if part is not None:
+            self.cells += len(rows)
+        elif len(rows) == 1:
+            raise CellTooCostly
+        else:
+            self.each *= CAUTION
         return part

@@ -19,9 +19,10 @@ ACCEPTED = 1e-5  # residual of a steady state that the file gives, relative to t
 ROUNDED = 1e-3  # the same for one that is used with a warning, as Dynare would accept it
 UNDERFLOW = 1e-200
 HUGE = 1e10  # stands in for a residual that is not finite
-FIRST_STRIDE, SHORTEST_STRIDE = 0.125, 0.004  # shares of the way from the file's parameters
-STRIDES, STEPS_A_STRIDE = 60, 10
+FIRST_STRIDE, SHORTEST_STRIDE = 0.125, 0.005  # shares of the way from the file's parameters
+MOST_STRIDES, STEPS_A_STRIDE = 40, 8
 SEARCH_WORK = 2e9  # the cube of the number of variables, summed over a slow method's steps
+CONTINUATION_WORK = 1e7  # the same over the strides, which large models therefore go without
 
 
 def written_zeros(values: Array) -> Array:
@@ -72,7 +73,8 @@ class SteadyState:
         moved = {name: defaults[name] for name in settings.pins if name in defaults}
         reached = np.repeat(self._baseline, settings.count, axis=0)
         done, stride = np.zeros(settings.count), np.full(settings.count, FIRST_STRIDE)
-        for _ in range(STRIDES if moved and np.isfinite(self._baseline).all() else 0):
+        strides = min(MOST_STRIDES, int(CONTINUATION_WORK / self._baseline.size**3))
+        for _ in range(strides if moved and np.isfinite(self._baseline).all() else 0):
             rows = np.flatnonzero((done < 1) & (stride >= SHORTEST_STRIDE))
             if not rows.size:
                 break
