@@ -4,7 +4,7 @@ import re
 
 from solvers.errors import ModelError
 
-_LINE_COMMENT = re.compile(r"\s*(%|//|# |>> )")
+_LINE_COMMENT = re.compile(r"\s*(%|//|# |>> |```)")
 # A % straight after a number, with no words behind it, is a percentage and must stay an error.
 _COMMENT = re.compile(r"(?<=[][;,])\s*(%|#\s|//).*|\s(%|#\s|//)(?=\W*[^\W\d]).*")
 _NAME = re.compile(r"\s*[\w.]+\s*(=|<-)\s*(?=\[|$|[\w.]+\()")

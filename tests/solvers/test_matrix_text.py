@@ -32,6 +32,7 @@ from solvers.text import decode
         "[1.5 -2; % first row, of 2\n 0.25 4] % and [the] last",
         "1.5 -2 # first\n0.25 4 // second",
         "[1.5 ...\n -2; 0.25 4]",
+        "```\n1.5,-2\n0.25,4\n```",
         ">> A\n\nA =\n\n    1.5000   -2.0000\n    0.2500    4.0000\n",
         "ans =\n\n   1.0e+02 *\n\n    0.0150   -0.0200\n    0.0025    0.0400",
         "M.g =\n\n  Column 1\n\n  1.5\n  0.25\n\n  Column 2\n\n  -2\n  4",
