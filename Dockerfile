@@ -3,7 +3,7 @@ WORKDIR /src
 COPY requirements.txt ./
 RUN python -m venv /opt/saddlepath \
     && /opt/saddlepath/bin/pip install --no-cache-dir -r requirements.txt
-COPY pyproject.toml README.md app.py ./
+COPY pyproject.toml README.md app.py saddlepath.py ./
 COPY solvers solvers
 COPY layouts layouts
 COPY callbacks callbacks

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PINS := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: run test lint bench pins
+.PHONY: run test quick lint bench pins
 
 run: .venv/.installed
 	$(BIN)/saddlepath $(ARGS)
@@ -10,10 +10,15 @@ run: .venv/.installed
 test: .venv/.developing
 	$(BIN)/pytest $(ARGS)
 
+# Everything that needs neither a browser nor a server.
+quick: .venv/.developing
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --ignore tests/browser --ignore tests/callbacks/test_processes.py $(ARGS)
+
 lint: .venv/.developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/biome ci --error-on-warnings
 	$(BIN)/lint-imports --no-cache
 
 bench: .venv/.developing

@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import mimetypes
 import os
 import sys
 from functools import cache
@@ -12,9 +13,13 @@ from threadpoolctl import threadpool_limits
 
 from callbacks.web.health import chosen_host, url_prefix
 from callbacks.web.serving import serve
+from saddlepath import plot
 from solvers import ModelError
 from solvers.commands import add_commands
+from solvers.models.sweep import Grid
 from solvers.warm import warm_up
+
+ASSETS, MODULES = Path(__file__).with_name("assets"), "modules"
 
 
 @cache
@@ -23,28 +28,39 @@ def build_server() -> Flask:
     # Imported here because `check` and `map` have no use for Dash.
     from dash import Dash
 
-    from callbacks.register import register
+    from callbacks.pages import PAGES
+    from callbacks.state.view import View
     from callbacks.web.compression import compress
+    from callbacks.web.endpoints import ENDPOINTS, register, script_settings
     from callbacks.web.guards import guard
     from layouts.shell import INDEX, shell
 
     threadpool_limits(1)  # requests share the cores; BLAS's own threads would only spin
     warm_up(lambda line: print(line, file=sys.stderr, flush=True))
+    prefix = url_prefix()
+    for ending in (".js", ".mjs"):  # Windows may register another type, which browsers refuse
+        mimetypes.add_type("text/javascript", ending)
     app = Dash(
         __name__,
         title="Saddlepath",
         update_title=None,
-        assets_folder=str(Path(__file__).with_name("assets")),
-        url_base_pathname=url_prefix(),
+        assets_folder=str(ASSETS),
+        assets_path_ignore=[MODULES],  # main.mjs imports them
+        url_base_pathname=prefix,
         health_endpoint="healthz",
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
         enable_mcp=False,
         shared_storage=None,
     )
-    app.index_string = INDEX.replace(
-        "{%favicon%}", f'<link rel="icon" href="{url_prefix()}assets/icon.svg">'
-    )
-    app.layout = shell(url_prefix())
+    head = [f'<link rel="icon" href="{prefix}assets/icon.svg">']
+    head += [
+        f'<link rel="modulepreload" href="{prefix}assets/{MODULES}/{path.name}">'
+        for path in sorted((ASSETS / MODULES).glob("*.js"))
+    ]
+    app.index_string = INDEX.replace("{%favicon%}", "".join(head))
+    titles = {path: page.title for path, page in PAGES.items()}
+    stores = [name for each in ENDPOINTS.values() for name in (each.source, each.output)]
+    app.layout = shell(prefix, titles, View.present, stores, script_settings(prefix))
     register(app)
     guard(app)
     compress(app)
@@ -87,6 +103,10 @@ def _server_options(parser: argparse.ArgumentParser, defaults: bool) -> None:
     )
 
 
+def _write_picture(grid: Grid, path: str) -> None:
+    plot(grid).write_html(path, config={"showSendToCloud": False})
+
+
 def main(argv: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(
         "saddlepath",
@@ -99,7 +119,7 @@ def main(argv: list[str] | None = None) -> None:
     _server_options(
         commands.add_parser("serve", help="serve the dashboard without opening a browser"), False
     )
-    add_commands(commands)
+    add_commands(commands, _write_picture)
     arguments = parser.parse_args(argv)
     if arguments.command in (None, "serve"):
         serve(

@@ -11,7 +11,6 @@ import psutil
 
 from benchmarks.timing import report
 from layouts.presets import PRESETS
-from tests.client import envelope
 from tests.server import Server
 
 PAUSE = 2  # seconds between one visitor's maps
@@ -21,7 +20,7 @@ def ask(port, request):
     """The compressed answer."""
     connection = HTTPConnection("127.0.0.1", port, timeout=120)
     headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
-    connection.request("POST", "/_dash-update-component", json.dumps(envelope(request)), headers)
+    connection.request("POST", "/api/view", json.dumps({"request": request}), headers)
     reply = connection.getresponse()
     body = reply.read()
     connection.close()
@@ -31,7 +30,7 @@ def ask(port, request):
 
 def opened(body):
     text = gzip.decompress(body) if body.startswith(b"\x1f\x8b") else body
-    return json.loads(text)["response"]["response"]["data"]
+    return json.loads(text)
 
 
 def new_map(path, preset, number, **more):

@@ -15,7 +15,8 @@ def best_of(repeats: int, work: Callable[[], object]) -> float:
 
 
 def report(name: str, figure: str, target: str = "", met: bool = True) -> None:
-    verdict = f"  [{'met' if met else 'MISSED'}: {target}]" if target else ""
+    outcome = "met" if met else "MISSED"
+    verdict = f"  [{outcome}: {target}]" if target else ""
     print(f"{name}: {figure}{verdict}", flush=True)
 
 

@@ -8,9 +8,17 @@ from typing import Any
 
 from dash import dcc, html
 
-from layouts.fields import FIELDS, GLOSSARY, TEXTS, Choice, Number
 from layouts.screen import Content
 from solvers.models.description import Label
+
+SEEDS = 10**9
+
+
+class Field:
+    """What a control is called, and the `key` of the setting or text that it changes."""
+
+    def __init__(self, key: str, label: str, help: str = "") -> None:
+        self.key, self.label, self.help = key, label, help
 
 
 def data(**attributes: object) -> dict[str, Any]:
@@ -39,14 +47,17 @@ def spelled(value: float) -> str:
 
 def term(words: Content, explanation: str) -> html.Span:
     """A technical term, explained on hover, focus or touch."""
-    return html.Span(
-        words, className="term", tabIndex=0, **data(help=GLOSSARY.get(explanation, explanation))
+    return html.Span(words, className="term", tabIndex=0, **data(help=explanation))
+
+
+def slot(name: str, content: Content, controls: bool = False, **attributes: Any) -> html.Div:
+    """A part of the page that is sent again only when it changes.
+
+    One with `controls` is refreshed even while an error leaves the results as they were.
+    """
+    return html.Div(
+        content, id=name, **data(slot="controls" if controls else "results"), **attributes
     )
-
-
-def slot(name: str, content: Content, **attributes: Any) -> html.Div:
-    """A part of the page that is sent again only when it changes."""
-    return html.Div(content, id=name, **data(slot="yes"), **attributes)
 
 
 def _message(key: str) -> html.P:
@@ -110,40 +121,26 @@ def slider(
     )
 
 
-def field_slider(key: str, value: float) -> html.Div:
-    field = FIELDS[key]
-    assert isinstance(field, Number)
-    return slider(
-        key,
-        Label(field.symbol, field.label, field.help),
-        value,
-        (field.low, field.high),
-        field.step,
-    )
-
-
 def _labelled(
-    key: str, control_id: str, control: Content, kind: str, extra: Content = None, **attributes: Any
+    field: Field, control: Content, kind: str, extra: Content = None, **attributes: Any
 ) -> html.Div:
-    field = TEXTS.get(key) or FIELDS[key]
-    label = html.Label(field.label, htmlFor=control_id, **data(help=field.help))
+    label = html.Label(field.label, htmlFor=control.id, **data(help=field.help))
     return html.Div(
-        [label, extra, control, _message(key)],
+        [label, extra, control, _message(field.key)],
         className=f"field {kind}",
-        **data(key=key, **attributes),
+        **data(key=field.key, **attributes),
     )
 
 
 def select(
-    key: str,
+    field: Field,
     value: str,
-    options: Mapping[str, str] | None = None,
+    options: Mapping[str, str],
     refused: Mapping[str, str] | None = None,
     **attributes: Any,
 ) -> html.Div:
-    """`refused` options are disabled, and say why."""
-    field, refused = TEXTS.get(key) or FIELDS[key], refused or {}
-    choices = field.options if options is None and isinstance(field, Choice) else options or {}
+    """`refused` options are disabled, and say why. `clears` lists keys that a choice removes."""
+    refused = refused or {}
     items = [
         html.Option(
             f"{text} (does not apply)" if option in refused else text,
@@ -151,12 +148,10 @@ def select(
             disabled=option in refused,
             title=refused.get(option),
         )
-        for option, text in choices.items()
+        for option, text in options.items()
     ]
-    name = element_id("select", key)
-    return _labelled(
-        key, name, html.Select(items, id=name, **data(value=value)), "choice", **attributes
-    )
+    control = html.Select(items, id=element_id("select", field.key), **data(value=value))
+    return _labelled(field, control, "choice", **attributes)
 
 
 def button(
@@ -179,63 +174,43 @@ def button(
 
 
 def segments(
-    key: str, value: str, options: Mapping[str, str] | None = None, clears: Sequence[str] = ()
+    field: Field, value: str, options: Mapping[str, str], clears: Sequence[str] = ()
 ) -> html.Div:
-    field = FIELDS[key]
-    choices = field.options if options is None and isinstance(field, Choice) else options or {}
     buttons = [
         button(
             text,
             field.help,
             option == value,
-            element_id(key, option),
-            set={key: option} | dict.fromkeys(clears),
+            element_id(field.key, option),
+            set={field.key: option} | dict.fromkeys(clears),
         )
-        for option, text in choices.items()
+        for option, text in options.items()
     ]
     return html.Div(buttons, className="segments", role="group", **aria(label=field.label))
 
 
-def text_box(key: str, value: str, placeholder: str = "") -> html.Div:
-    name = element_id("text", key)
+def text_box(field: Field, value: str, placeholder: str = "", **attributes: Any) -> html.Div:
     box = dcc.Input(
-        id=name,
+        id=element_id("text", field.key),
         type="text",
         value=value,
         placeholder=placeholder,
         autoComplete="off",
         spellCheck=False,
     )
-    return _labelled(key, name, box, "line")
+    return _labelled(field, box, "line", **attributes)
 
 
-def text_area(key: str, value: str, upload: str = "", kind: str = "") -> html.Div:
-    name = element_id("text", key)
-    opener = (
-        button(
-            upload,
-            f"Read {TEXTS[key].label} from a file. You can also drop the file on the box.",
-            do="upload",
-        )
-        if upload
-        else None
-    )
-    return _labelled(
-        key,
-        name,
-        dcc.Textarea(id=name, value=value, spellCheck=False, wrap="off"),
-        f"area {kind}",
-        opener,
-    )
+def text_area(field: Field, value: str, upload: str = "", kind: str = "") -> html.Div:
+    explanation = f"Read {field.label} from a file. You can also drop the file on the box."
+    opener = button(upload, explanation, do="upload") if upload else None
+    area = dcc.Textarea(id=element_id("text", field.key), value=value, spellCheck=False, wrap="off")
+    return _labelled(field, area, f"area {kind}", opener)
 
 
-def draw_again(seed: float) -> html.Button:
-    return button(
-        "Draw again",
-        "Use new random draws.",
-        name="draw-again",
-        set={"seed": spelled((seed + 1) % 10**9)},
-    )
+def draw_again(field: Field, seed: int) -> html.Button:
+    change = {field.key: str((seed + 1) % SEEDS)}
+    return button("Draw again", "Use new random draws.", name="draw-again", set=change)
 
 
 def fold(name: str, title: str, content: Content, is_open: bool = False) -> html.Details:
@@ -274,8 +249,6 @@ def table(header: Sequence[Content], rows: Sequence[Sequence[Content]], caption:
 def number_text(value: float, digits: int = 4) -> str:
     if math.isnan(value):
         return "–"
-    return (
-        ("∞" if value > 0 else "−∞")
-        if math.isinf(value)
-        else f"{value + 0.0:.{digits}g}".replace("-", "−")
-    )
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    return f"{value + 0.0:.{digits}g}".replace("-", "−")

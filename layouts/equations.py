@@ -32,7 +32,8 @@ def _dated(symbol: str, date: int) -> list[Content]:
 def _sum(terms: Sequence[Term]) -> list[Content]:
     parts: list[Content] = []
     for coefficient, symbol, date in terms[:30]:
-        sign = (" − " if parts else "−") if coefficient < 0 else " + " if parts else ""
+        plus, minus = (" + ", " − ") if parts else ("", "−")
+        sign = minus if coefficient < 0 else plus
         size = number_text(abs(coefficient))
         parts += [sign + ("" if size == "1" else size + "\u2009"), *_dated(symbol, date)]
     return (parts or ["0"]) + ([" + ⋯"] if len(terms) > 30 else [])
@@ -84,6 +85,11 @@ def matrix_table(title: str, values: Array, rows: Sequence[str], columns: Sequen
     )
 
 
+def _kind(root: Root) -> str:
+    side = "stable" if root.stable else "unstable"
+    return ("on the edge" if root.unit else side) + (", at fault" if root.at_fault else "")
+
+
 def root_table(roots: Sequence[Root], continuous: bool = False) -> Content:
     """Complex pairs share a row. A long list keeps the roots nearest the edge of stability."""
     listed = [root for root in roots if root.value.imag >= 0]
@@ -100,8 +106,7 @@ def root_table(roots: Sequence[Root], continuous: bool = False) -> Content:
         [
             root_text(np.round(root.value, 12)),
             number_text(round(root.value.real if continuous else abs(root.value), 12)),
-            ("on the edge" if root.unit else "stable" if root.stable else "unstable")
-            + (", at fault" if root.at_fault else ""),
+            _kind(root),
             listing(root.variables),
         ]
         for root in listed

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from dash import dcc, html
 
-from layouts.controls import aria, button, fold, group, select
+from layouts.controls import Field, aria, button, fold, group, select
 from layouts.lessons import LESSONS, Lesson
 from layouts.screen import Content
 
@@ -35,7 +35,9 @@ def contents() -> list[Content]:
     return [group("Lessons", [html.P(opening, className="prose"), *entries], "contents")]
 
 
-def panel(name: str, lesson: Lesson, number: int, controls: Sequence[Content]) -> list[Content]:
+def panel(
+    field: Field, name: str, lesson: Lesson, number: int, controls: Sequence[Content]
+) -> list[Content]:
     step, names = lesson.steps[number - 1], list(LESSONS)
     titles = {key: f"{k + 1}. {item.title}" for k, (key, item) in enumerate(LESSONS.items())}
     steps = [
@@ -60,7 +62,7 @@ def panel(name: str, lesson: Lesson, number: int, controls: Sequence[Content]) -
         group(
             None,
             [
-                select("lesson", name, titles, go="lesson"),
+                select(field, name, titles, do="open"),
                 html.Div(steps, className="actions", role="group", **aria(label="Steps")),
             ],
         ),

@@ -1,11 +1,11 @@
 """The frame that every page fills. Graphs stay mounted, so that they never flash empty."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dash import dcc, html
 
-from layouts.controls import aria, button, data, slot
-from layouts.fields import FIELDS, PAGES, TEXTS
+from layouts.controls import Field, aria, button, data, slot
 from layouts.screen import Picture
 
 CARDS = ("main", "side-1", "side-2")
@@ -22,6 +22,7 @@ INDEX = """<!DOCTYPE html>
 <body>{%app_entry%}<div hidden>{%config%}{%scripts%}{%renderer%}</div>
 <noscript>Saddlepath needs JavaScript.</noscript></body>
 </html>"""
+PROVISIONAL = "Still computing: the edges may move."
 _EXPORTS = {
     "svg": ("SVG", "A vector figure on white, for a paper."),
     "png": ("PNG", "The same at 300 dots an inch."),
@@ -49,11 +50,16 @@ def _card(name: str) -> html.Section:
         className="graph",
         style={"height": "100%"},
     )
+    progress = html.Div(
+        [html.Progress(max=1, **aria(label="Refining the map")), html.Span(PROVISIONAL)],
+        className="progress",
+        hidden=True,
+    )
     return html.Section(
         [
             html.Div([slot(f"{name}-head", None, className="head"), menu], className="bar"),
             html.Div(
-                [graph, html.Progress(max=1, hidden=True, **aria(label="Refining the map"))],
+                [graph, progress],
                 className="plot",
                 role="img",
             ),
@@ -65,16 +71,49 @@ def _card(name: str) -> html.Section:
     )
 
 
-def card_head(picture: Picture) -> list[object]:
+def card_head(picture: Picture, focus: Field, enlarges: str | None) -> list[object]:
+    """`enlarges` is the focus that swaps this picture with the main one, if there is any."""
     # A figure's choosers say what it shows, so its title is then for screen readers alone.
-    hidden = any("choice" in getattr(tool, "className", "") for tool in picture.tools)
     title = html.H2(
         picture.title,
-        className="unseen" if hidden else "",
-        tabIndex=0 if picture.help and not hidden else None,
+        className="unseen" if picture.choosers else "",
+        tabIndex=0 if picture.help and not picture.choosers else None,
         **data(help=picture.help),
     )
-    return [title, *picture.tools]
+    head = [title, *picture.choosers, *picture.tools]
+    if enlarges is None or picture.figure is None:
+        return head
+    words = [
+        html.Span("⤢", **aria(hidden=True)),
+        html.Span(f"{focus.label}: {picture.title}", className="unseen"),
+    ]
+    swap = button(words, focus.help, set={focus.key: enlarges or None})
+    return [*head, html.Div(swap, className="enlarge")]
+
+
+def _shelf_dialog() -> html.Dialog:
+    """The script fills the list, since the models are the browser's."""
+    advice = (
+        "They stay in this browser, each with its settings. A model is added whenever you edit a"
+        " gallery model, open a file or follow someone's link."
+    )
+    return html.Dialog(
+        [
+            html.H2("Your models", id="shelf-title"),
+            html.P(advice, className="hint"),
+            html.Ul(id="shelf-list"),
+            html.P(id="shelf-status", role="status"),
+            html.Div(
+                [
+                    html.Span(button("Undo", do="restore"), id="shelf-undo", hidden=True),
+                    button("Close", do="close"),
+                ],
+                className="actions",
+            ),
+        ],
+        id="shelf",
+        **aria(labelledby="shelf-title"),
+    )
 
 
 def _share_dialog() -> html.Dialog:
@@ -99,72 +138,78 @@ def _share_dialog() -> html.Dialog:
     )
 
 
-def shell(prefix: str) -> html.Div:
+def _header(prefix: str, pages: Mapping[str, str], present: Field) -> html.Header:
     links = [
-        html.A(title, href=prefix + path[1:], **data(page=path)) for path, title in PAGES.items()
+        html.A(title, href=prefix + path[1:], **data(page=path)) for path, title in pages.items()
     ]
+    theme = [html.Span("◐", **aria(hidden=True)), html.Span("Theme", className="unseen")]
     actions = [
+        button("Models", "Open, rename, download or delete your own models.", do="shelf"),
         button("Share", "Copy a link to exactly this view, or show it as a QR code.", do="share"),
-        button("Present", FIELDS["present"].help, False, "present", do="present"),
-        button(
-            [html.Span("◐", **aria(hidden=True)), html.Span("Theme", className="unseen")],
-            "Switch between light and dark.",
-            do="theme",
-        ),
+        button(present.label, present.help, False, "present", do="present"),
+        button(theme, "Switch between light and dark.", do="theme"),
     ]
     brand = html.A(
-        [html.Img(src=prefix + "assets/icon.svg", alt=""), "Saddlepath"],
+        [html.Img(src=prefix + "assets/icon.svg", alt=""), html.Span("Saddlepath")],
         href=prefix,
         className="brand",
         **data(page="/"),
     )
+    return html.Header(
+        [brand, html.Nav(links, **aria(label="Pages")), html.Div(actions, className="actions")]
+    )
+
+
+def _notices() -> html.Div:
+    dismissible = [html.P(id="notice", role="status"), button("Dismiss", do="dismiss")]
     return html.Div(
         [
-            html.Header(
-                [
-                    brand,
-                    html.Nav(links, **aria(label="Pages")),
-                    html.Div(actions, className="actions"),
-                ]
-            ),
-            html.Div(
-                [
-                    html.P(id="offline", role="alert"),
-                    html.P(id="working", role="status"),
-                    html.Div(
-                        [html.P(id="notice", role="status"), button("Dismiss", do="dismiss")],
-                        className="dropped",
-                    ),
-                ],
-                id="notices",
-            ),
-            html.Main(
-                [
-                    slot("sidebar", None),
-                    html.Div(
-                        [
-                            html.H1(id="question"),
-                            slot("editor", None),
-                            html.P(id="problem", className="message", role="alert"),
-                            html.Div(button("Try again", do="again"), id="again", hidden=True),
-                            _card("main"),
-                            slot("folds", None),
-                        ],
-                        id="centre",
-                    ),
-                    html.Div(
-                        [slot("verdict", None), _card("side-1"), _card("side-2")], id="beside"
-                    ),
-                ]
-            ),
+            html.P(id="offline", role="alert"),
+            html.P(id="working", role="status"),
+            html.Div(dismissible, className="dropped"),
+        ],
+        id="notices",
+    )
+
+
+def _main() -> html.Main:
+    main, *sides = map(_card, CARDS)
+    centre = [
+        html.H1(id="question"),
+        slot("editor", None, controls=True),
+        html.P(id="problem", className="message", role="alert"),
+        html.Div(button("Try again", do="again"), id="again", hidden=True),
+        main,
+        slot("folds", None),
+    ]
+    return html.Main(
+        [
+            slot("sidebar", None, controls=True),
+            html.Div(centre, id="centre"),
+            html.Div([slot("verdict", None), *sides], id="beside"),
+        ]
+    )
+
+
+def shell(
+    prefix: str,
+    pages: Mapping[str, str],
+    present: Field,
+    stores: Sequence[str],
+    settings: Mapping[str, object],
+) -> html.Div:
+    """`pages` maps paths to titles, and `settings` is for the scripts."""
+    return html.Div(
+        [
+            _header(prefix, pages, present),
+            _notices(),
+            _main(),
             _share_dialog(),
+            _shelf_dialog(),
             html.Div(id="tip", role="tooltip", hidden=True),
             html.Div(id="announcer", className="unseen", role="status", **aria(live="polite")),
-            *(
-                dcc.Store(id=name)
-                for name in ("request", "response", "export-request", "export-response")
-            ),
+            *(dcc.Store(id=name) for name in stores),
         ],
         id="app",
-        **data(prefix=prefix, texts=list(TEXTS)),
+        **data(settings=settings),
     )

@@ -6,19 +6,17 @@ from functools import cache
 from dash import dcc, html
 
 from layouts.controls import (
+    Field,
     aria,
     button,
     data,
     fold,
     group,
     number_text,
-    segments,
-    select,
     slot,
     term,
     text_box,
 )
-from layouts.fields import FIELDS
 from layouts.presets import PRESETS
 from layouts.screen import Content
 from solvers.models.description import Label
@@ -32,10 +30,6 @@ def regime_name(regimes: Sequence[Label], index: int, with_letter: bool = False)
     letter = label.symbol if with_letter and not label.symbol.isdigit() else ""
     detail = ", ".join(filter(None, [letter, label.words]))
     return f"Regime {index + 1}" + (f" ({detail})" if detail else "")
-
-
-def model_chooser(name: str, titles: Mapping[str, str]) -> html.Div:
-    return select("model", name, titles, go="model")
 
 
 @cache
@@ -62,9 +56,11 @@ def preset_rows(page: str, chosen: str) -> html.Div:
     )
 
 
-def pattern_editor(text: str, order: Sequence[int], regimes: Sequence[Label]) -> list[Content]:
+def pattern_editor(
+    field: Field, text: str, order: Sequence[int], regimes: Sequence[Label]
+) -> list[Content]:
     def spelled(pattern: Sequence[int]) -> dict[str, str]:
-        return {"pattern": "".join(regimes[index].symbol for index in pattern)}
+        return {field.key: "".join(regimes[index].symbol for index in pattern)}
 
     cells = [
         html.Button(
@@ -81,12 +77,12 @@ def pattern_editor(text: str, order: Sequence[int], regimes: Sequence[Label]) ->
         cells.append(
             button("−", "Remove the last period.", name="cell-fewer", set=spelled(order[:-1]))
         )
-    return [text_box("pattern", text), slot("strip", cells)]
+    return [text_box(field, text), slot("strip", cells, controls=True)]
 
 
 def chain_facts(summary: ChainSummary | None) -> html.Div:
     if summary is None:
-        return slot("chain", None)
+        return slot("chain", None, controls=True)
     shares = (
         "set by the start"
         if summary.shares is None
@@ -107,23 +103,12 @@ def chain_facts(summary: ChainSummary | None) -> html.Div:
         html.Dl(
             [html.Div([html.Dt(term(name, why)), html.Dd(value)]) for name, why, value in facts]
         ),
+        controls=True,
     )
 
 
-def regime_chooser(mode: str, has_chain: bool) -> list[Content]:
-    options = {"constant": "Never", "pattern": "In a pattern"} | (
-        {"markov": "At random"} if has_chain else {}
-    )
-    return [
-        html.H2(term(FIELDS["regimes"].label, FIELDS["regimes"].help)),
-        segments("regimes", mode, options),
-    ]
-
-
-def frozen_chooser(index: int, regimes: Sequence[Label]) -> html.Div:
-    return segments(
-        "regime", str(index + 1), {str(k + 1): regime_name(regimes, k) for k in range(len(regimes))}
-    )
+def heading(field: Field) -> html.H2:
+    return html.H2(term(field.label, field.help))
 
 
 def regime_group(
@@ -150,7 +135,10 @@ def parameter_list(title: str, sliders: Sequence[Content], hidden: int = 0) -> h
     return group(title, [*search, *sliders, *more])
 
 
-def actions(can_pin: bool, pinned: bool, reset: Mapping[str, object]) -> html.Div:
+def actions(
+    can_pin: bool, pinned: bool, reset: Mapping[str, object], axes: Sequence[str]
+) -> html.Div:
+    """Play leaves the sliders of the `axes` alone, unless one was touched last."""
     pin = button(
         "Unpin" if pinned else "Pin",
         "Keep this setting's frontier and responses as a grey ghost while you move on.",
@@ -159,7 +147,11 @@ def actions(can_pin: bool, pinned: bool, reset: Mapping[str, object]) -> html.Di
         do="pin",
     )
     play = button(
-        "▶ Play", "Sweep the slider that you touched last from end to end.", name="play", do="play"
+        "▶ Play",
+        "Sweep the slider that you touched last from end to end.",
+        name="play",
+        do="play",
+        avoid=axes,
     )
     return html.Div(
         [
@@ -172,7 +164,7 @@ def actions(can_pin: bool, pinned: bool, reset: Mapping[str, object]) -> html.Di
 
 
 def presentation(
-    sliders: Mapping[str, Content], chosen: Sequence[str], names: Mapping[str, str]
+    field: Field, sliders: Mapping[str, Content], chosen: Sequence[str], names: Mapping[str, str]
 ) -> list[Content]:
     toggles = [
         button(
@@ -181,7 +173,7 @@ def presentation(
             key in chosen,
             f"show-{k}",
             set={
-                "sliders": ",".join(name for name in sliders if (name in chosen) != (name == key))
+                field.key: ",".join(name for name in sliders if (name in chosen) != (name == key))
                 or "none"
             },
         )

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from dash import html
 
 from layouts.controls import aria, data, fold, number_text, term
-from layouts.fields import CRITERION_NAMES
+from layouts.glossary import GLOSSARY
 from layouts.screen import Content
 from solvers.errors import counted, listing
-from solvers.verdict import RULED_OUT, Verdict
+from solvers.verdict import Verdict
+
+if TYPE_CHECKING:
+    from solvers.switching.criteria import Criterion
 
 WARNINGS_SHOWN = 2
 NAMES = {
@@ -31,21 +34,7 @@ _MARKS = {
     Verdict.no_stable_solution: "✕",
     Verdict.undecided: "?",
 }
-_BY = {
-    "mean_square": "in mean square",
-    "bounded": "among bounded paths",
-    "lyapunov": "by Lyapunov exponents",
-    "long_run_taylor": "by the long-run Taylor principle",
-    "floquet": "by Floquet exponents",
-    "roots": "by its roots",
-}
-_PROSE = {
-    "mean_square": "mean square",
-    "bounded": "bounded",
-    "lyapunov": "Lyapunov",
-    "long_run_taylor": "long-run Taylor",
-    "moment": "your q",
-}
+WITHOUT_A_CHAIN = {"floquet": "by Floquet exponents", "roots": "by its roots"}
 
 
 class Judged(Protocol):
@@ -83,13 +72,12 @@ def statement(
 
 def verdict_box(
     verdict: Verdict,
-    criterion: str,
+    by: str,
     *paragraphs: Content,
-    q: float | None = None,
     detail: Content = None,
     warnings: Sequence[str] = (),
 ) -> html.Section:
-    by = f"for the moment q = {q:g}" if criterion == "moment" else _BY.get(criterion, "")
+    """`by` names the criterion, as in "in mean square"."""
     return statement(
         f"{NAMES[verdict]} {by}".strip(),
         verdict.value,
@@ -112,29 +100,29 @@ def with_margin(sentence: str, result: Judged) -> Content:
     return [
         sentence,
         " The ",
-        term("margin", "margin"),
+        term("margin", GLOSSARY["margin"]),
         f" is {margin_text(result.margin, result.error)}.",
     ]
 
 
-def forward_sentence(verdict: Verdict, criterion: str) -> str:
-    """Why a model with nothing predetermined got its verdict."""
-    if criterion == "floquet":
+def forward_sentence(verdict: Verdict, criterion: "Criterion | None") -> str:
+    """Why a model with nothing predetermined got its verdict. A pattern has no criterion."""
+    if criterion is None:
         return (
             "One stable solution: over a whole cycle, every other path grows."
             if verdict == Verdict.determinate
             else "Many stable solutions: over a whole cycle, some paths shrink."
         )
     if verdict == Verdict.determinate:
-        return f"One stable solution: {RULED_OUT[criterion]}."
+        return f"One stable solution: {criterion.ruled_out}."
     if verdict == Verdict.indeterminate:
         return "Many stable solutions: some sunspots do not explode."
     return "The margin is within its numerical error of zero."
 
 
-def disagreement(results: Mapping[str, Judged]) -> Content:
+def disagreement(results: Mapping["Criterion", Judged]) -> Content:
     sides = [
-        [_PROSE[name] for name, result in results.items() if result.verdict == verdict]
+        [rule.short for rule, result in results.items() if result.verdict == verdict]
         for verdict in (Verdict.determinate, Verdict.indeterminate)
     ]
     if all(sides):
@@ -149,11 +137,11 @@ def disagreement(results: Mapping[str, Judged]) -> Content:
     )
 
 
-def criteria_table(results: Mapping[str, Judged], chosen: str) -> html.Table:
+def criteria_table(results: Mapping["Criterion", Judged], chosen: "Criterion | None") -> html.Table:
     rows = [
         html.Tr(
             [
-                html.Th(term(CRITERION_NAMES[name], name), scope="row"),
+                html.Th(term(rule.title, rule.meaning), scope="row"),
                 html.Td(
                     [
                         html.Span(
@@ -166,9 +154,9 @@ def criteria_table(results: Mapping[str, Judged], chosen: str) -> html.Table:
                 ),
                 html.Td(margin_text(result.margin)),
             ],
-            className="chosen" if name == chosen else "",
+            className="chosen" if rule == chosen else "",
         )
-        for name, result in results.items()
+        for rule, result in results.items()
     ]
     return html.Table(
         [html.Caption("Each criterion's verdict and margin", className="unseen"), html.Tbody(rows)],

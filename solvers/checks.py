@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.errors import ModelError, shorten
+from solvers.errors import ModelError, ShapeError, shorten
 from solvers.verdict import Array
 
 
@@ -59,9 +59,9 @@ def whole(value: object, name: str, least: int = 1, most: int = 10**9) -> int:
 def square(values: ArrayLike, name: str, size: int | None = None) -> Array:
     array = np.atleast_2d(finite_array(values, name))
     if array.ndim != 2 or array.shape[0] != array.shape[1] or array.size == 0:
-        raise ModelError(f"{name} has shape {array.shape}; it must be a square matrix.", name)
+        raise ShapeError(name, array.shape, "it must be a square matrix")
     if size is not None and len(array) != size:
-        raise ModelError(f"{name} has shape {array.shape}; it must be {size}×{size}.", name)
+        raise ShapeError(name, array.shape, f"it must be {size}×{size}")
     return array
 
 
@@ -73,9 +73,7 @@ def columns(values: ArrayLike | None, name: str, rows: int) -> Array:
     if array.ndim < 2:
         array = array.reshape((1, -1) if rows == 1 else (-1, 1))
     if array.ndim != 2 or len(array) != rows:
-        raise ModelError(
-            f"{name} has shape {array.shape}; it needs {rows} rows, one for each equation.", name
-        )
+        raise ShapeError(name, array.shape, f"it needs {rows} rows, one for each equation")
     return array
 
 
@@ -85,7 +83,7 @@ def vector(values: ArrayLike | None, name: str, size: int) -> Array:
     if array.size <= 1 and not array.any():
         return np.zeros(size)
     if array.size != size or max(array.shape, default=1) != size:
-        raise ModelError(f"{name} has shape {array.shape}; it needs {size} entries.", name)
+        raise ShapeError(name, array.shape, f"it needs {size} entries")
     return array.ravel()
 
 
@@ -97,9 +95,7 @@ def matrix_stack(values: ArrayLike, name: str = "matrices") -> Array:
     if array.ndim == 1:
         array = array[:, None, None]
     if array.ndim != 3 or array.shape[1] != array.shape[2]:
-        raise ModelError(
-            f"{name} has shape {array.shape}; give a list of square matrices of one size.", name
-        )
+        raise ShapeError(name, array.shape, "give a list of square matrices of one size")
     return np.ascontiguousarray(array)
 
 

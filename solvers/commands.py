@@ -5,7 +5,7 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext, suppress
 from typing import Any
 
@@ -18,13 +18,15 @@ from solvers.errors import ModelError, listing, shorten
 from solvers.matrix_text import parse_number
 from solvers.models.model import GALLERY, Model, load_model
 from solvers.models.solution import Solution
+from solvers.models.sweep import Grid
 from solvers.models.timing import forward_looking
 from solvers.spreadsheet import grid_rows, write_rows
-from solvers.switching.criteria import CRITERIA
+from solvers.switching.criteria import CRITERIA, DEFAULT_CRITERION
 from solvers.verdict import Array
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: Any, draw: Callable[[Grid, str], None]) -> None:
+    """draw(grid, path) writes a picture, which the solvers cannot do themselves."""
     shared = argparse.ArgumentParser(add_help=False)
     shared.add_argument(
         "model", metavar="MODEL", help=f"a .mod file, or one of: {', '.join(GALLERY)}"
@@ -38,7 +40,7 @@ def add_commands(commands: Any) -> None:
     )
     shared.add_argument(
         "--criterion",
-        help=f"under a Markov chain: {', '.join(CRITERIA)} or moment (default mean_square)",
+        help=f"under a Markov chain: {', '.join(CRITERIA)} (default {DEFAULT_CRITERION})",
     )
     shared.add_argument("--q", type=float, help="the moment, for --criterion moment")
     shared.add_argument(
@@ -49,15 +51,18 @@ def add_commands(commands: Any) -> None:
     )
     check.add_argument("--json", action="store_true", help="print JSON")
     check.set_defaults(run=run_check)
-    grid = commands.add_parser(
-        "map", parents=[shared], help="write verdicts over two parameters as CSV"
-    )
+    grid = commands.add_parser("map", parents=[shared], help="write verdicts over two parameters")
     for axis in "xy":
         grid.add_argument(
             f"--{axis}", required=True, metavar="NAME=FROM:TO:COUNT", help=f"the {axis} axis"
         )
-    grid.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
-    grid.set_defaults(run=run_map)
+    grid.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="CSV, or a picture if FILE ends in .html (default: CSV on standard output)",
+    )
+    grid.set_defaults(run=run_map, draw=draw)
 
 
 def _load(arguments: argparse.Namespace) -> tuple[Model, dict[str, Any]]:
@@ -176,6 +181,9 @@ def run_map(arguments: argparse.Namespace) -> None:
         _solve(model, options)
     with tqdm(total=x[1].size * y[1].size, unit=" cells", delay=1) as bar:
         grid = model.sweep(x, y, progress=bar.update, **options)
+    if arguments.output and arguments.output.lower().endswith((".html", ".htm")):
+        arguments.draw(grid, arguments.output)
+        return
     with (
         open(arguments.output, "w", encoding="utf-8", newline="")
         if arguments.output

@@ -22,6 +22,20 @@ class NoSteadyState(ModelError):
         super().__init__(message, culprit)
 
 
+class ShapeError(ModelError):
+    """The array `name` has a shape that will not do, and `wanted` says what would."""
+
+    def __init__(self, name: str, shape: tuple[int, ...], wanted: str, label: str = "") -> None:
+        super().__init__(f"{label or name} has shape {shape}; {wanted}.", name)
+        self.name, self.shape, self.wanted = name, shape, wanted
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return ShapeError, (self.name, self.shape, self.wanted)
+
+    def calling_it(self, label: str) -> "ShapeError":
+        return ShapeError(self.name, self.shape, self.wanted, label)
+
+
 def shorten(value: object, length: int = 40) -> str:
     """Quote a value for a message without echoing a megabyte."""
     text = repr(value)

@@ -135,7 +135,8 @@ def _without_labels(
     first_column = [row[0] for row in rows]
     counts = ([str(k + start) for k in range(len(rows))] for start in (0, 1))
     has_no_name = names[:1] == [""] or len(names) == len(rows[0]) - 1 > 0
-    numbered, labels = has_no_name and first_column in counts, []
+    numbered = has_no_name and first_column in counts
+    labels: list[str] = []
     while len(rows[0]) > 1 and (numbered or _is_header(first_column) or not any(first_column)):
         labels += [] if numbered else filter(None, first_column)
         names = names[1:] if len(names) >= len(rows[0]) else names

@@ -27,15 +27,6 @@ class Verdict(StrEnum):
     UNDECIDED = undecided
 
 
-# What a positive margin shows. Only mean square rules out every sunspot with a finite variance.
-RULED_OUT = {
-    "mean_square": "every other solution explodes",
-    "floquet": "every other solution explodes",
-    "bounded": "every other solution is unbounded",
-    "lyapunov": "along a typical run of regimes that is foreseen, every other path explodes",
-    "moment": "when the regimes are foreseen, every other path explodes in this moment",
-    "long_run_taylor": "no sunspot of a simple linear form is stable",
-}
 VERDICTS = np.array(list(Verdict), dtype=object)
 DETERMINATE, INDETERMINATE, NO_STABLE_SOLUTION, UNDECIDED = range(4)
 

@@ -6,9 +6,9 @@ from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 
-from callbacks.export import export
-from callbacks.render import render
-from callbacks.request import Request
+from callbacks.exports.files import export
+from callbacks.state.request import Request
+from callbacks.web.views import render
 
 
 def request(address="/", **options):

@@ -14,7 +14,7 @@ import tempfile
 import urllib.request
 from pathlib import Path
 
-from layouts.fields import PAGES
+from callbacks.pages import PAGES
 from layouts.lessons import LESSONS
 from solvers.models.model import GALLERY
 from tests.client import envelope

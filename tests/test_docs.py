@@ -2,15 +2,17 @@
 
 import doctest
 import re
+import runpy
 import shlex
 
 import pytest
 
 from app import main
-from solvers import parse_model
+from callbacks import pages
+from saddlepath import parse_model
 from solvers.models import limits
 from solvers.models.model import GALLERY
-from tests.client import view
+from tests.client import exported, view
 from tests.server import ROOT
 
 DOCS = ROOT / "docs"
@@ -49,6 +51,15 @@ def test_the_example_model_has_the_published_radius():
 def test_example_links_open_whole(link):
     answer = view(link, opening=True)
     assert answer["cards"]["main"]["figure"] and not answer["dropped"] and not answer["errors"]
+
+
+def test_the_example_page_needs_only_its_line_in_the_registry(tmp_path, monkeypatch):
+    module = tmp_path / "roots.py"
+    module.write_text(blocks("architecture.md", "python")[1], encoding="utf-8")
+    monkeypatch.setitem(pages.PAGES, "/roots", runpy.run_path(module)["PAGE"])
+    assert view("/roots")["cards"]["main"]["title"] == "The unit circle"
+    assert view("/roots?focus=responses")["cards"]["side-1"]["title"] == "The unit circle"
+    assert "Regime 1" in exported("/roots", "csv")
 
 
 def test_the_table_of_limits_is_the_code_s():

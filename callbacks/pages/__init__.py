@@ -1,1 +1,15 @@
-"""One module for each page. Each has QUESTION, controls(view) and screen(view)."""
+"""The pages, in the navigation bar's order. Each is one module or folder, and one line here."""
+
+from callbacks.pages import determinacy, learn, lyapunov, model, phase, sunspots
+
+PAGES = {
+    page.path: page
+    for page in (
+        determinacy.PAGE,
+        lyapunov.PAGE,
+        sunspots.PAGE,
+        phase.PAGE,
+        model.PAGE,
+        learn.PAGE,
+    )
+}

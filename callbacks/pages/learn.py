@@ -2,53 +2,44 @@
 
 from dataclasses import replace
 
-from callbacks import sidebar
-from callbacks.pages import determinacy, lyapunov, model, phase, sunspots
-from callbacks.view import View
+from callbacks import pages
+from callbacks.pages.page import Page, Screen
+from callbacks.panels import sidebar
+from callbacks.state.reading import HOME, LESSONS_PAGE
+from callbacks.state.settings import SETTINGS
+from callbacks.state.view import PARAMETER, View
 from layouts import lesson_panel
-from layouts.controls import field_slider, text_box
-from layouts.lessons import LESSONS, Step, step_of
-from layouts.screen import Content, Screen
-from solvers.models.model import Model
-
-QUESTION = "What should I try?"
-_SHOWN = {
-    "/": determinacy,
-    "/lyapunov": lyapunov,
-    "/sunspots": sunspots,
-    "/phase": phase,
-    "/model": model,
-}
-
-
-def current_step(view: View) -> tuple[str, int, Step]:
-    return step_of(view["lesson"], view["step"])
+from layouts.lessons import LESSONS, step_of
+from layouts.screen import Content
 
 
 def _control(view: View, key: str) -> Content:
-    if key.startswith("p."):
-        return (
-            sidebar.parameter_slider(view, key[2:])
-            if isinstance(view.source, Model) and key[2:] in view.values
-            else None
-        )
-    return text_box(key, view[key]) if key == "pattern" else field_slider(key, view[key])
+    if not key.startswith(PARAMETER):
+        return SETTINGS[key].control(view)
+    name = key.removeprefix(PARAMETER)
+    return sidebar.parameter_slider(view, name) if view.has_model and name in view.values else None
 
 
 def controls(view: View) -> list[Content]:
-    if not view["lesson"]:
+    if not view.lesson:
         return lesson_panel.contents()
-    name, number, step = current_step(view)
+    name, number, step = step_of(view.lesson, view.step)
     sliders = [_control(view, key) for key in step.controls]
-    return [*lesson_panel.panel(name, LESSONS[name], number, sliders), sidebar.dock(view)]
+    start = {View.lesson.key: view.lesson, View.step.key: str(view.step)}
+    return [
+        *lesson_panel.panel(View.lesson, name, LESSONS[name], number, sliders),
+        sidebar.dock(view, start=start),
+    ]
 
 
 def screen(view: View) -> Screen:
-    page = current_step(view)[2].page if view["lesson"] else "/"
-    drawn = _SHOWN[page].screen(replace(view, path=page))
-    if drawn.main is None:  # the Model page leads with its editor, which a lesson does not show
-        first, *others = drawn.sides()
-        return replace(drawn, main=first, sides=lambda: others)
-    # The step has chosen the axes and the system, so only sliders and buttons stay.
-    tools = [tool for tool in drawn.main.tools if "choice" not in getattr(tool, "className", "")]
-    return replace(drawn, main=replace(drawn.main, tools=tools))
+    path = step_of(view.lesson, view.step)[2].page if view.lesson else HOME
+    shown = pages.PAGES[path].screen(replace(view, path=path))
+    main, *sides = shown.panels
+    if main is None:  # the Model page leads with its editor, which a lesson does not show
+        return replace(shown, panels=sides)
+    # The step has chosen the axes and the system.
+    return replace(shown, choosers=False)
+
+
+PAGE = Page(LESSONS_PAGE, "Learn", "What should I try?", controls, screen, guided=True)

@@ -1,1 +1,1 @@
-"""The HTTP side: headers, limits, static files and the production server."""
+"""The HTTP side: the two endpoints, guards, static files, the server and the adapter to Dash."""

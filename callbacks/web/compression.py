@@ -4,10 +4,10 @@ import gzip
 import hashlib
 
 from dash import Dash
-from dash.fingerprint import check_fingerprint
 from flask import Response, g, request
 
-from callbacks.caches import Cache
+from callbacks.state.caches import Cache
+from callbacks.web.dash_adapter import LIBRARY_PATH, unversioned
 
 YEAR = 365 * 24 * 3600
 
@@ -19,11 +19,10 @@ def compress(app: Dash) -> None:
     def static_file() -> tuple[str, bool] | None:
         """Its name, and whether the address changes whenever the file does."""
         if request.method != "GET" or not request.path.startswith(
-            (f"{prefix}_dash-component-suites/", f"{prefix}assets/")
+            (prefix + LIBRARY_PATH, f"{prefix}assets/")
         ):
             return None
-        name, versioned = check_fingerprint(request.path)
-        return name, versioned or "m" in request.args
+        return unversioned(request.path, request.args)
 
     def packed(entry: tuple[bytes, str, str], versioned: bool) -> Response:
         response = Response(

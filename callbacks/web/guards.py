@@ -5,10 +5,12 @@ from dash.exceptions import DependencyException
 from flask import Response, abort, request
 from werkzeug.exceptions import HTTPException
 
-from callbacks.register import CHANNELS
-from callbacks.request import MOST_BODY
-from layouts.fields import PAGES
+from callbacks.pages import PAGES
+from callbacks.state.request import MOST_BODY
+from callbacks.web.dash_adapter import UPDATE_PATH, keep_only_an_envelope
+from callbacks.web.endpoints import ENDPOINTS
 
+POSTED_TO = (UPDATE_PATH, *(endpoint.path for endpoint in ENDPOINTS.values()))
 HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "SAMEORIGIN",
@@ -18,30 +20,12 @@ HEADERS = {
 }
 
 
-def _is_ours(body: object) -> bool:
-    """Dash trusts the envelope around a callback's data, and fails with a 500 on a bad one."""
-    if not isinstance(body, dict) or not isinstance(body.get("output"), str):
-        return False
-    output, inputs = body["output"].removesuffix(".data"), body.get("inputs")
-    if (
-        output not in CHANNELS
-        or not isinstance(inputs, list)
-        or len(inputs) != 1
-        or not isinstance(inputs[0], dict)
-    ):
-        return False
-    source = CHANNELS[output][0]
-    expected = {
-        "output": f"{output}.data",
-        "outputs": {"id": output, "property": "data"},
-        "inputs": [{"id": source, "property": "data", "value": inputs[0].get("value")}],
-        "changedPropIds": [f"{source}.data"],
-    }
-    if any(body.get(key) != value for key, value in expected.items()):
-        return False
-    body.clear()  # Flask hands Dash this same object, now with nothing else in it
-    body.update(expected)
-    return True
+def _is_ours(path: str, body: object) -> bool:
+    """Dash hands an endpoint's body to its callback as keywords, and fails on any but the one."""
+    if path == UPDATE_PATH:
+        stores = {endpoint.source: endpoint.output for endpoint in ENDPOINTS.values()}
+        return keep_only_an_envelope(body, stores)
+    return isinstance(body, dict) and body.keys() == {"request"}
 
 
 def guard(app: Dash) -> None:
@@ -58,7 +42,8 @@ def guard(app: Dash) -> None:
     def check_envelope() -> None:
         if request.method != "POST":
             return
-        if request.path != f"{prefix}_dash-update-component" or request.args.keys() - {"endId"}:
+        path = request.path.removeprefix(prefix)
+        if path not in POSTED_TO or request.args.keys() - {"endId"}:
             abort(405, "Nothing can be posted here.")
         if request.content_encoding:
             abort(415, "Compressed requests are not accepted.")
@@ -66,7 +51,7 @@ def guard(app: Dash) -> None:
             body = request.get_json()
         except RecursionError:
             body = None
-        if not _is_ours(body):
+        if not _is_ours(path, body):
             abort(400, "This is not a request that Saddlepath's pages make.")
 
     @server.after_request

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from layouts.screen import Figure
 from solvers.verdict import Array
 
+Figure = dict[str, Any]
 Trace = dict[str, Any]
 Window = tuple[float, float, float, float]
 DASHES = ("solid", "dash", "dot", "dashdot")

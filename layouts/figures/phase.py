@@ -6,6 +6,7 @@ import numpy as np
 
 from layouts.figures.base import (
     SYMBOLS,
+    Figure,
     Trace,
     Window,
     area,
@@ -20,7 +21,6 @@ from layouts.figures.base import (
     regime_colour,
     xy,
 )
-from layouts.screen import Figure
 from solvers.constant.phase import Line, Portrait
 from solvers.verdict import Array
 
@@ -190,41 +190,55 @@ def diagram(layers: Sequence[Trace], titles: Sequence[object], window: Window) -
     return drawn
 
 
+def _continuous_types(
+    far: float,
+) -> tuple[Array, list[Array], list[Array], list[tuple[float, float, str]]]:
+    """The stable and unstable regions, their edges, and labels placed in shares of the axes."""
+    stable = np.array([[0, 0], [0, far], [-far, far], [-far, 0]])
+    unstable, edges = (
+        [stable * [-1, 1]],
+        [np.array([[-far, 0], [far, 0]]), np.array([[0, 0], [0, far]])],
+    )
+    notes: list[tuple[float, float, str]] = [
+        (0, -0.6, "saddles"),
+        (-0.4, 0.8, "stable spirals"),
+        (0.42, 0.8, "unstable spirals"),
+        (-0.8, 0.15, "nodes"),
+        (0.8, 0.15, "nodes"),
+    ]
+    return stable, unstable, edges, notes
+
+
+def _discrete_types(
+    far: float, high: float
+) -> tuple[Array, list[Array], list[Array], list[tuple[float, float, str]]]:
+    stable = np.array([[-2, 1], [2, 1], [0, -1]])
+    unstable = [
+        np.array([[-2, 1], [2, 1], [far + 1, far], [-far - 1, far]]),
+        np.array([[0, -1], [far, -far - 1], [-far, -far - 1]]),
+    ]
+    edges = [np.array([[-far, sign * far - 1], [far, -sign * far - 1]]) for sign in (-1, 1)] + [
+        stable[:2]
+    ]
+    notes: list[tuple[float, float, str]] = [
+        (-0.7, -0.25, "saddles"),
+        (0.7, -0.25, "saddles"),
+        (0, 0.75, "unstable spirals"),
+        (0, -0.85, "unstable nodes"),
+        (0, 0.45 / high, "stable"),
+    ]
+    return stable, unstable, edges, notes
+
+
 def trace_determinant(matrices: Mapping[str, tuple[int | None, Array]], continuous: bool) -> Figure:
     points = np.array(
         [[np.trace(matrix), np.linalg.det(matrix)] for _, matrix in matrices.values()]
     )
     wide, high = np.maximum([4, 4], 1.2 * np.abs(points).max(axis=0)).round(1)
     far, trace = 10 * (wide + high), np.linspace(-wide, wide, 81)
-    if continuous:
-        stable = np.array([[0, 0], [0, far], [-far, far], [-far, 0]])
-        unstable, edges = (
-            [stable * [-1, 1]],
-            [np.array([[-far, 0], [far, 0]]), np.array([[0, 0], [0, far]])],
-        )
-        notes = [
-            (0, -0.6, "saddles"),
-            (-0.4, 0.8, "stable spirals"),
-            (0.42, 0.8, "unstable spirals"),
-            (-0.8, 0.15, "nodes"),
-            (0.8, 0.15, "nodes"),
-        ]
-    else:
-        stable = np.array([[-2, 1], [2, 1], [0, -1]])
-        unstable = [
-            np.array([[-2, 1], [2, 1], [far + 1, far], [-far - 1, far]]),
-            np.array([[0, -1], [far, -far - 1], [-far, -far - 1]]),
-        ]
-        edges = [np.array([[-far, sign * far - 1], [far, -sign * far - 1]]) for sign in (-1, 1)] + [
-            stable[:2]
-        ]
-        notes = [
-            (-0.7, -0.25, "saddles"),
-            (0.7, -0.25, "saddles"),
-            (0, 0.75, "unstable spirals"),
-            (0, -0.85, "unstable nodes"),
-            (0, 0.45 / high, "stable"),
-        ]
+    stable, unstable, edges, notes = (
+        _continuous_types(far) if continuous else _discrete_types(far, high)
+    )
     traces = [
         area([stable], "stable", "@negative-1"),
         area(unstable, "unstable", "@positive-1"),

@@ -1,5 +1,6 @@
 """Variables over time, one small panel each."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -7,10 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from layouts.figures.base import area, axis, caption, figure, line, regime_colour
-from layouts.screen import Figure
+from layouts.figures.base import Figure, Trace, area, axis, caption, figure, line, regime_colour
 from solvers.switching.sampling import RunningEstimate
 from solvers.verdict import Array
+
+MOST_COLUMNS = 3
+TICK_ROOM, TITLE_ROOM = 0.3, 0.12  # shares of a panel
+LONGEST_TITLES = 48  # characters in one row
+NOISE, HUGE = 1e-12, 1e30
 
 
 @dataclass(frozen=True)
@@ -44,9 +49,71 @@ def spells(regimes: Array, first: float = -0.5, **options: Any) -> list[dict[str
     return shapes
 
 
-def _suffix(panel: int) -> str:
-    """Plotly's axes are x, x2, x3 and so on."""
-    return str(panel + 1) if panel else ""
+@dataclass(frozen=True)
+class _Place:
+    """Where panel number `index` of `count` stands, in rows of `columns`."""
+
+    index: int
+    count: int
+    columns: int
+
+    @property
+    def suffix(self) -> str:
+        """Plotly's axes are x, x2, x3 and so on."""
+        return str(self.index + 1) if self.index else ""
+
+    @property
+    def across(self) -> list[float]:
+        column, gap = self.index % self.columns, TICK_ROOM * (self.columns > 1)
+        return [(column + gap) / self.columns, (column + 1) / self.columns]
+
+    @property
+    def up(self) -> list[float]:
+        row, rows = self.index // self.columns, math.ceil(self.count / self.columns)
+        return [1 - (row + 1) / rows, 1 - (row + min(TITLE_ROOM * rows, TICK_ROOM)) / rows]
+
+    def axes(self, time: str, y_axis: Mapping[str, Any]) -> dict[str, Any]:
+        bottom = self.index + self.columns >= self.count
+        central = self.index % self.columns == self.columns // 2
+        y_options = {"rangemode": "tozero", "tickformat": ".3~g", **y_axis}
+        return {
+            f"xaxis{self.suffix}": axis(
+                time if bottom and central else "",
+                domain=self.across,
+                anchor=f"y{self.suffix}",
+                showticklabels=bottom,
+                ticks="outside" if bottom else "",
+                showline=bottom,
+                nticks=3 if self.columns > 1 else 8,
+            ),
+            f"yaxis{self.suffix}": axis(
+                domain=self.up, anchor=f"x{self.suffix}", zeroline=True, nticks=4, **y_options
+            ),
+        }
+
+    def heading(self, title: str) -> dict[str, Any]:
+        fits = len(title) <= LONGEST_TITLES // self.columns
+        words = title if fits else title[: (LONGEST_TITLES - 1) // self.columns] + "…"
+        x, anchor = (self.across[1], "right") if self.columns > 1 else (self.across[0], "left")
+        return caption(
+            x,
+            self.up[1],
+            words,
+            "@ink",
+            xref="paper",
+            yref="paper",
+            xanchor=anchor,
+            yanchor="bottom",
+        )
+
+    def path(self, one: Series, title: str, interval: float, listed: bool) -> Trace:
+        path = one.paths[self.index]
+        path = np.where(np.abs(path) < NOISE, 0, np.where(np.abs(path) < HUGE, path, np.nan))
+        style = one.name, one.colour, one.width, one.dash, listed
+        axes: dict[str, Any] = {"xaxis": f"x{self.suffix}", "yaxis": f"y{self.suffix}"}
+        return line(
+            np.arange(len(path)) * interval, path, *style, **axes, hoverinfo="x+y", meta=title
+        )
 
 
 def panels(
@@ -57,84 +124,35 @@ def panels(
     interval: float = 1,
     across: bool = False,
     time: str = "period",
-    **y_options: Any,
+    y_axis: Mapping[str, Any] | None = None,
 ) -> Figure:
     """Panels are stacked, or side by side with `across`. `regimes` shades the background."""
-    count, traces, notes = len(titles), [], []
-    layout: dict[str, Any] = {}
-    y_options = {"rangemode": "tozero", "tickformat": ".3~g", **y_options}
+    columns = min(len(titles), MOST_COLUMNS) if across else 1
+    places = [_Place(k, len(titles), columns) for k in range(len(titles))]
     first = {one.name: one for one in reversed(series)}
-    columns = min(count, 3) if across else 1
-    rows = -(-count // columns)
-    for k, title in enumerate(titles):
-        row, column, suffix = k // columns, k % columns, _suffix(k)
-        left, right = (column + 0.3 * (columns > 1)) / columns, (column + 1) / columns
-        low, high = 1 - (row + 1) / rows, 1 - (row + min(0.12 * rows, 0.3)) / rows
-        bottom = k + columns >= count
-        layout[f"xaxis{suffix}"] = axis(
-            time * (bottom and column == columns // 2),
-            domain=[left, right],
-            anchor=f"y{suffix}",
-            showticklabels=bottom,
-            ticks=("outside" if bottom else ""),
-            showline=bottom,
-            nticks=3 if columns > 1 else 8,
-        )
-        layout[f"yaxis{suffix}"] = axis(
-            domain=[low, high],
-            anchor=f"x{suffix}",
-            zeroline=True,
-            nticks=4,
-            **y_options,
-        )
-        words = title if len(title) <= 48 // columns else title[: 47 // columns] + "…"
-        notes.append(
-            caption(
-                right if columns > 1 else left,
-                high,
-                words,
-                "@ink",
-                xref="paper",
-                yref="paper",
-                xanchor="right" if columns > 1 else "left",
-                yanchor="bottom",
-            )
-        )
-        for one in series:
-            path = one.paths[k]
-            path = np.where(np.abs(path) < 1e-12, 0, np.where(np.abs(path) < 1e30, path, np.nan))
-            traces.append(
-                line(
-                    np.arange(len(path)) * interval,
-                    path,
-                    one.name,
-                    one.colour,
-                    one.width,
-                    one.dash,
-                    k == 0 and one is first[one.name],
-                    xaxis=f"x{suffix}",
-                    yaxis=f"y{suffix}",
-                    hoverinfo="x+y",
-                    meta=title,
-                )
-            )
+    layout: dict[str, Any] = {}
+    traces = []
+    for place, title in zip(places, titles, strict=True):
+        layout |= place.axes(time, y_axis or {})
+        traces += [
+            place.path(one, title, interval, listed=place.index == 0 and one is first[one.name])
+            for one in series
+        ]
     if regimes is not None:
-        layout["shapes"] = (
-            spells(regimes)
-            if columns == 1
-            else [
-                shape
-                for k in range(count)
-                for shape in spells(regimes, xref=f"x{_suffix(k)}", yref=f"y{_suffix(k)} domain")
-            ]
-        )
+        own_axes = [
+            {"xref": f"x{each.suffix}", "yref": f"y{each.suffix} domain"} for each in places
+        ]
+        layout["shapes"] = [
+            band
+            for axes in (own_axes if columns > 1 else [{}])
+            for band in spells(regimes, -0.5, **axes)
+        ]
         traces += [_shading_key(name, index) for index, name in (regime_names or {}).items()]
-    margin = {"l": 4 if columns > 1 else 40, "r": 8, "t": 6, "b": 32}
     return figure(
         traces,
-        annotations=notes,
+        annotations=[place.heading(title) for place, title in zip(places, titles, strict=True)],
         showlegend=len(series) > 1 or bool(regime_names),
-        margin=margin,
+        margin={"l": 4 if columns > 1 else 40, "r": 8, "t": 6, "b": 32},
         **layout,
     )
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from layouts.figures.base import Trace, Window, area, figure, here, joined, line, plane, xy
-from layouts.screen import Figure
+from layouts.figures.base import Figure, Trace, Window, area, figure, here, joined, line, plane, xy
 from solvers.switching.curve import Curve
 from solvers.verdict import Array
 

@@ -46,6 +46,12 @@ class Portrait:
     nullclines: tuple[Line | None, Line | None]
     manifolds: tuple[Manifold, ...]
 
+    @property
+    def on_the_edge(self) -> bool:
+        """Whether a real root neither grows nor shrinks, so that rest points may fill a line."""
+        rates = self.roots.real if self.continuous else np.abs(self.roots) - 1
+        return not self.roots[0].imag and bool((np.abs(rates) <= UNIT_TOLERANCE).any())
+
     def change(self, points: Array) -> Array:
         """ẋ, or x' - x, at each row of `points`."""
         return points @ self.matrix.T + self.offset - (0 if self.continuous else points)

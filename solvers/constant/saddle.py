@@ -102,10 +102,17 @@ def blanchard_kahn(
     predetermined: Sequence[str | int] = (),
     variables: Sequence[str] | None = None,
 ) -> SaddlePath:
-    """Count unstable roots against jump variables, check the rank, and find the policy function.
+    """Solve E_t x_{t+1} = A x_t + B u_t by counting unstable roots against jump variables.
 
-    `predetermined` holds names from `variables`, or positions from 0. A Schur form stands in for
-    the eigenvectors, so A may be singular or have repeated roots.
+    A Schur form stands in for the eigenvectors, so A may be singular or have repeated roots.
+
+    Args:
+        a, b: A and B. None stands for no inputs u.
+        predetermined: The variables that cannot jump, by name or by position from 0.
+        variables: Names for the entries of x.
+
+    Returns:
+        The verdict, the rank condition and, if it is determinate, the policy function.
     """
     matrix, loading, fixed, names = _checked(a, b, predetermined, variables)
 

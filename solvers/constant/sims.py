@@ -167,10 +167,21 @@ def gensys(
     variables: Sequence[str] | None = None,
     equations: Sequence[str] | None = None,
 ) -> SimsSolution:
-    """Solve Sims's canonical form, deciding by span conditions and never by counting roots.
+    """Solve Γ₀ y_t = Γ₁ y_{t-1} + C + Ψ z_t + Π η_t, the form of Sims (2000).
 
-    `bound` is the fastest growth allowed: a modulus (default 1), or a real part (default 0) in
-    continuous time. `bounds` = [(H, ξ), …] restricts only the combinations H y, each to its own ξ.
+    z holds the shocks and η the expectational errors. Span conditions decide, and never a count.
+
+    Args:
+        g0, g1: Γ₀, which may be singular, and Γ₁.
+        c, psi, pi: C, Ψ and Π. None stands for zeros, or for no columns.
+        continuous: Read the equation as Γ₀ ẏ = Γ₁ y + C + Ψ z + Π η.
+        bound: The fastest growth allowed: a modulus (default 1), or in continuous time a real part
+            (default 0).
+        bounds: [(H, ξ), …] restricts only the combinations H y, each to its own growth ξ.
+        variables, equations: Names for the reasons to use.
+
+    Returns:
+        The verdict, and y_t = dynamics·y_{t-1} + constant + impact·z_t if a solution exists.
     """
     first = checks.square(g0, "g0")
     size = len(first)

@@ -22,11 +22,11 @@ class Case:
     and the phases of a pattern. Regimes count from 0 here.
     """
 
-    def __init__(self, model: Compiled, pins: Mapping[str, float], question: Question) -> None:
-        self.model, self.pins, self.question = model, dict(pins), question
-        self.system = model.system(pins)
+    def __init__(self, model: Compiled, overrides: Mapping[str, float], question: Question) -> None:
+        self.model, self.overrides, self.question = model, dict(overrides), question
+        self.system = model.system(overrides)
         if question.order is None:
-            self.states, self.transition = model.regimes, model.transition(pins)
+            self.states, self.transition = model.regimes, model.transition(overrides)
         else:
             self.states = np.array(question.order[:1] if question.constant else question.order)
             self.transition = cycle(len(self.states))
@@ -63,12 +63,12 @@ class Case:
     def margins(self) -> Margins:
         by_radii = self.question.order is None and self.model.core.block.lagged
         solved = self.core_solution if by_radii else None
-        return margins_at(self.model, Points(self.pins), self.question, solved)
+        return margins_at(self.model, Points(self.overrides), self.question, solved)
 
     @cached_property
     def cores(self) -> Array:
         """The core's balanced equations in each regime."""
-        return self.model.core.cores_at(self.pins)
+        return self.model.core.cores_at(self.overrides)
 
     @cached_property
     def core_solution(self) -> Solved:
@@ -79,4 +79,4 @@ class Case:
     @cached_property
     def covariances(self) -> Array:
         """The shocks' covariance in each regime."""
-        return self.model.covariances(self.pins)
+        return self.model.covariances(self.overrides)

@@ -43,9 +43,9 @@ class Part:
     def __init__(self, owner: "Compiled", block: Block) -> None:
         self.owner, self.block = owner, block
         self.formulas = Formulas(owner.description, [owner.linear.nodes[k] for k in block.entries])
-        self.pins = set(self.formulas.pins)
+        self.moved_by = set(self.formulas.moved_by)
         if owner.nonlinear:
-            self.pins |= owner.steady.pins.keys()
+            self.moved_by |= owner.steady.moved_by.keys()
 
     def cores(self, settings: Settings, regimes: Array, steady: Array | None) -> Array:
         """[cell, regime] -> [current | lead | lag] in balanced units; NaN where it is undefined.
@@ -63,9 +63,9 @@ class Part:
         cores[~np.isfinite(values).all(axis=1)] = np.nan
         return cores.reshape(settings.count, len(regimes), *cores.shape[1:])
 
-    def cores_at(self, pins: Mapping[str, float]) -> Array:
+    def cores_at(self, overrides: Mapping[str, float]) -> Array:
         """The same for one setting, with a row for each regime."""
-        owner, settings = self.owner, Settings(pins)
+        owner, settings = self.owner, Settings(overrides)
         return self.cores(settings, owner.regimes, owner.steady_states(settings, owner.regimes))[0]
 
     @cached_property
@@ -125,11 +125,11 @@ class Compiled:
             " at its steady state.",
         )
 
-    def values(self, pins: Mapping[str, float]) -> dict[str, float]:
+    def values(self, overrides: Mapping[str, float]) -> dict[str, float]:
         return dict(
             zip(
                 self.description.parameters,
-                self.parameters(Settings(pins))[0].tolist(),
+                self.parameters(Settings(overrides))[0].tolist(),
                 strict=True,
             )
         )
@@ -141,7 +141,7 @@ class Compiled:
         free = [
             name
             for name, node in self.description.parameters.items()
-            if graph.keys_below(node) == [("pin", name, 0)]
+            if graph.keys_below(node) == [("override", name, 0)]
         ]
         return {name: self.defaults[name] * (1 + NUDGE * np.cos(k)) for k, name in enumerate(free)}
 
@@ -168,20 +168,20 @@ class Compiled:
         steady[~np.isclose(steady, steady[:, :1], 1e-6, 1e-9).all(axis=(1, 2))] = np.nan
         return steady.reshape(-1, steady.shape[2])
 
-    def system(self, pins: Mapping[str, float]) -> System:
-        settings, linear = Settings(pins), self.linear
+    def system(self, overrides: Mapping[str, float]) -> System:
+        settings, linear = Settings(overrides), self.linear
         steady = self.steady_states(settings, self.regimes)
         if steady is not None and not np.isfinite(steady).all():
             for regime in range(len(self.regimes)):
-                if not np.isfinite(self.steady.solve(Settings(pins, 1, regime))).all():
-                    raise self.steady.failure(Settings(pins, 1, regime))
+                if not np.isfinite(self.steady.solve(Settings(overrides, 1, regime))).all():
+                    raise self.steady.failure(Settings(overrides, 1, regime))
             raise NoSteadyState(
                 "The steady state differs between regimes, so there is no one point to"
                 " linearise at."
             )
         values = self.coefficients(settings.in_regimes(self.regimes), steady)
         if not np.isfinite(values).all():
-            raise self._undefined(pins, steady, int(np.argwhere(~np.isfinite(values))[0, 1]))
+            raise self._undefined(overrides, steady, int(np.argwhere(~np.isfinite(values))[0, 1]))
         size = len(linear.variables)
         matrices = [
             np.zeros((len(values), size, len(self.description.shocks) if slot == SHOCK else size))
@@ -192,10 +192,12 @@ class Compiled:
             matrix[:, linear.rows[chosen], linear.columns[chosen]] = values[:, chosen]
         return System(*matrices)
 
-    def _undefined(self, pins: Mapping[str, float], steady: Array | None, entry: int) -> ModelError:
+    def _undefined(
+        self, overrides: Mapping[str, float], steady: Array | None, entry: int
+    ) -> ModelError:
         """Blame the parameters that make the coefficient finite when nudged."""
-        values, equation = self.values(pins), self.linear.equations[self.linear.rows[entry]]
-        names = [name for name in self.coefficients.pins if name in values]
+        values, equation = self.values(overrides), self.linear.equations[self.linear.rows[entry]]
+        names = [name for name in self.coefficients.moved_by if name in values]
         names = sorted(names, key=lambda name: values[name] == self.defaults[name])[:50]
         culprits = []
         for name in names:
@@ -204,11 +206,11 @@ class Compiled:
             )
             if np.isfinite(
                 self.coefficients(
-                    Settings({**pins, name: nudged}).in_regimes(self.regimes), steady
+                    Settings({**overrides, name: nudged}).in_regimes(self.regimes), steady
                 )[:, entry]
             ).all():
                 culprits.append(name)
-        culprits = [name for name in culprits if name in pins] or culprits
+        culprits = [name for name in culprits if name in overrides] or culprits
         if not culprits:
             return ModelError(
                 f"A coefficient of {equation} is not a finite number. Look for a division by zero,"
@@ -230,37 +232,37 @@ class Compiled:
             ).all(axis=1)
         return np.where(valid[:, None, None], np.where(chains < 1e-15, 0, chains), np.nan)
 
-    def transition(self, pins: Mapping[str, float]) -> Array:
+    def transition(self, overrides: Mapping[str, float]) -> Array:
         if len(self.regimes) == 1:
             return np.ones((1, 1))
         if not self.description.transition:
             raise ModelError("This model gives a pattern but no transition matrix.", "pattern")
-        matrix = self.chains(Settings(pins))[0]
+        matrix = self.chains(Settings(overrides))[0]
         if np.isfinite(matrix).all():
             return matrix
-        values = self.values(pins)
+        values = self.values(overrides)
         moved = [
             name
-            for name in self.chain.pins
+            for name in self.chain.moved_by
             if name in values and values[name] != self.defaults[name]
         ]
-        for name in self.chain.pins.keys() & values.keys():
+        for name in self.chain.moved_by.keys() & values.keys():
             if not 0 <= values[name] <= 1 and (name in moved or not moved):
                 raise ModelError(
                     f"{name} is {values[name]:g}; a probability lies between 0 and 1.", name
                 )
         try:
-            return checks.transition_matrix(self.chain(Settings(pins)).reshape(matrix.shape))
+            return checks.transition_matrix(self.chain(Settings(overrides)).reshape(matrix.shape))
         except ModelError as error:
             raise ModelError(str(error), moved[0] if moved else "transition") from None
 
-    def covariances(self, pins: Mapping[str, float]) -> Array:
+    def covariances(self, overrides: Mapping[str, float]) -> Array:
         """The shocks' covariance in each regime; the identity if the file gives none."""
         place = {name: k for k, name in enumerate(self.description.shocks)}
         if not self.description.covariance:
             return np.tile(np.eye(len(place)), (len(self.regimes), 1, 1))
         first, second = np.transpose([[place[a], place[b]] for a, b in self.description.covariance])
         matrices = np.zeros((len(self.regimes), len(place), len(place)))
-        values = self.variances(Settings(pins).in_regimes(self.regimes))
+        values = self.variances(Settings(overrides).in_regimes(self.regimes))
         matrices[:, first, second] = matrices[:, second, first] = values
         return matrices

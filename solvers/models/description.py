@@ -27,12 +27,14 @@ class Equation:
     left: Node
     right: Node
     static: Node  # the residual that the steady state must bring to zero
+    tag: str = ""  # the name that the file gives it
 
 
 @dataclass
 class Description:
     """Formulas read these inputs: ("variable" | "shock", name, date), ("steady", name) for a
-    variable's steady state, ("pin", name) for a parameter that the user sets, ("regime", "", date),
+    variable's steady state, ("override", name) for a parameter that the user sets,
+    ("regime", "", date),
     and ("solved", name, k) for a variable in stages[k], a steady state from earlier in the file.
     """
 

@@ -8,14 +8,12 @@ from solvers.errors import listing
 from solvers.models.case import Case
 from solvers.models.law import Law
 from solvers.switching.chains import diagonal_blocks
-from solvers.switching.criteria import solve_stack
+from solvers.switching.criteria import CRITERIA, solve_stack
 from solvers.switching.radii import block_matrix, spectral_radius
 from solvers.verdict import UNIT_TOLERANCE, Array
 
 LARGEST_FORWARD_SUM = 1000  # rows of the matrix whose radius decides whether it converges
 NEGATIVE = 1e-10  # an eigenvalue of a correlation matrix that is more than rounding
-# Their determinate regions reach beyond that of mean square, without ruling sunspots unbounded.
-LENIENT = ("lyapunov", "long_run_taylor", "moment")
 
 
 def shock_doubts(case: Case) -> Iterator[str]:
@@ -37,7 +35,8 @@ def shock_doubts(case: Case) -> Iterator[str]:
 
 def criterion_doubts(case: Case, law: Law | None) -> Iterator[str]:
     """For a case that is determinate by its criterion."""
-    if case.criterion not in LENIENT or not case.model.core.block.variables.size:
+    lenient = case.question.order is None and CRITERIA[case.criterion].lenient
+    if not lenient or not case.model.core.block.variables.size:
         return
     size = len(case.model.core.block.variables)
     forward = solve_stack(case.cores[..., :size], -case.cores[..., size:])

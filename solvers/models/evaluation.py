@@ -12,9 +12,9 @@ from solvers.verdict import Array
 
 @dataclass(frozen=True)
 class Settings:
-    """`count` rows. Each pinned parameter, and the regime, is one number or one for each row."""
+    """`count` rows. Each overridden parameter, and the regime, is one number or one a row."""
 
-    pins: Mapping[str, float | Array]
+    overrides: Mapping[str, float | Array]
     count: int = 1
     regime: int | Array = 0
 
@@ -23,27 +23,29 @@ class Settings:
             return value[rows] if isinstance(value, np.ndarray) else value
 
         regime = self.regime[rows] if isinstance(self.regime, np.ndarray) else self.regime
-        return Settings({name: part(value) for name, value in self.pins.items()}, len(rows), regime)
+        return Settings(
+            {name: part(value) for name, value in self.overrides.items()}, len(rows), regime
+        )
 
     def in_regimes(self, regimes: Array) -> "Settings":
         """Each row once for every regime."""
         rows = self.take(np.repeat(np.arange(self.count), len(regimes)))
-        return Settings(rows.pins, rows.count, np.tile(regimes, self.count))
+        return Settings(rows.overrides, rows.count, np.tile(regimes, self.count))
 
 
 class Formulas:
-    """A tape that knows where its inputs come from. `pins` are the parameters that move it."""
+    """A tape that knows where its inputs come from. It is `moved_by` these parameters."""
 
     def __init__(self, model: Description, nodes: list[Node]) -> None:
         self.tape: Tape = model.graph.tape(nodes)
         order = {name: k for k, name in enumerate(model.variables)}
-        self._pinned: dict[str, int] = {}
+        self._overridden: dict[str, int] = {}
         self._regime: list[int] = []
         steady: list[tuple[int, int]] = []
         solved: dict[int, list[tuple[int, int]]] = {}
         for column, (kind, name, stage) in enumerate(self.tape.inputs):
-            if kind == "pin":
-                self._pinned[name] = column
+            if kind == "override":
+                self._overridden[name] = column
             elif kind == "regime":
                 self._regime.append(column)
             elif kind == "steady":
@@ -52,15 +54,15 @@ class Formulas:
                 solved.setdefault(stage, []).append((column, order[name]))
         self._steady = np.array(steady, int).reshape(-1, 2).T
         self._solved = [(model.stages[k], np.transpose(places)) for k, places in solved.items()]
-        earlier = [name for stage, _ in self._solved for name in stage.pins]
-        self.pins = dict.fromkeys([*self._pinned, *earlier])
+        earlier = [name for stage, _ in self._solved for name in stage.moved_by]
+        self.moved_by = dict.fromkeys([*self._overridden, *earlier])
         self.needs_steady_state = bool(steady)
         self.switches = bool(self._regime) or (bool(solved) and len(model.regimes) > 1)
 
     def _inputs(self, settings: Settings, steady: Array | None) -> Array:
         inputs = np.full((settings.count, len(self.tape.inputs)), np.nan)
-        for name in settings.pins.keys() & self._pinned.keys():
-            inputs[:, self._pinned[name]] = settings.pins[name]
+        for name in settings.overrides.keys() & self._overridden.keys():
+            inputs[:, self._overridden[name]] = settings.overrides[name]
         for column in self._regime:
             inputs[:, column] = settings.regime
         for stage, (columns, variables) in self._solved:

@@ -6,20 +6,12 @@ import numpy as np
 
 from solvers.constant.sims import SimsSolution
 from solvers.models.case import Case
-from solvers.switching.criteria import judge
+from solvers.switching.criteria import CRITERIA, judge
 from solvers.switching.lagged import explain_radii
 from solvers.switching.periodic_lags import pattern_margins
 from solvers.verdict import UNIT_TOLERANCE, VERDICTS, Verdict
 
 LARGEST_RECOUNT = 100  # states; up to here a point's margin comes from the same kernel as a map's
-_EXPLODES = {
-    "mean_square": "in mean square",
-    "lyapunov": "along a typical path",
-    "bounded": "along some run of regimes",
-    "long_run_taylor": "in expectation",
-    "moment": "in this moment",
-    "floquet": "over the pattern",
-}
 
 
 @dataclass(frozen=True)
@@ -83,10 +75,9 @@ def _reason(case: Case, verdict: Verdict, margin: float, error: float) -> str:
     solution_radius, sunspot_radius = radii(case) if lagged else (0.0, 0.0)
     core_is_stable = np.log(max(solution_radius, 1)) <= 2 * UNIT_TOLERANCE
     if verdict == Verdict.no_stable_solution and (core_is_stable or np.isnan(solution_radius)):
-        return (
-            f"An exogenous process explodes {_EXPLODES[case.criterion]}, at the rate"
-            f" {-margin:.4g} a period."
-        )
+        by_chain = case.question.order is None
+        sense = CRITERIA[case.criterion].explodes if by_chain else "over the pattern"
+        return f"An exogenous process explodes {sense}, at the rate {-margin:.4g} a period."
     if lagged and np.isnan(solution_radius) and case.question.order is not None:
         return _singular(case, "Over the pattern the equations repeat or contradict one another.")
     if lagged:

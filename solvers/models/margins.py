@@ -6,16 +6,23 @@ from dataclasses import dataclass, field, fields, replace
 import numpy as np
 
 from solvers import checks
+from solvers.kernels.riccati import LARGEST_NEWTON
 from solvers.models.compiled import Compiled, Part
 from solvers.models.counting import margins_by_roots
 from solvers.models.evaluation import Settings
 from solvers.switching.cells import Cells
-from solvers.switching.criteria import forward_margin, solve_stack
+from solvers.switching.criteria import (
+    CRITERIA,
+    DEFAULT_CRITERION,
+    PLANAR,
+    forward_margin,
+    solve_stack,
+)
 from solvers.switching.growth import MAP, Effort, moment_growth
 from solvers.switching.lagged import Solved, solve_cells
 from solvers.switching.periodic_lags import pattern_margins
 from solvers.switching.processes import process_growth
-from solvers.switching.radii import pattern_growth
+from solvers.switching.radii import LARGEST_DENSE, pattern_growth
 from solvers.verdict import UNIT_TOLERANCE, Array, classify, deciding_margin
 from solvers.work import spend
 
@@ -33,7 +40,7 @@ class Question:
     """
 
     order: tuple[int, ...] | None
-    criterion: str = "mean_square"
+    criterion: str = DEFAULT_CRITERION
     q: float | None = None
     largest: bool = False
     effort: Effort = MAP
@@ -46,9 +53,9 @@ class Question:
 
 @dataclass(frozen=True)
 class Points:
-    """Point k has each axis's parameter at values[index[k]]; the other parameters are `pins`."""
+    """Point k has each axis's parameter at values[index[k]]; the rest are in `overrides`."""
 
-    pins: Mapping[str, float]
+    overrides: Mapping[str, float]
     axes: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -62,13 +69,13 @@ class Points:
             low, high = index.min(), index.max() + 1
             used = np.bincount(index - low, minlength=high - low) > 0
             return (
-                Settings({**self.pins, name: values[low:high][used]}, int(used.sum())),
+                Settings({**self.overrides, name: values[low:high][used]}, int(used.sum())),
                 (used.cumsum() - 1)[index - low],
             )
         if not moving:
-            return Settings(self.pins), np.zeros(len(self), np.int64)
+            return Settings(self.overrides), np.zeros(len(self), np.int64)
         settings = {name: values[index] for name, (values, index) in moving.items()}
-        return Settings({**self.pins, **settings}, len(self)), np.arange(len(self))
+        return Settings({**self.overrides, **settings}, len(self)), np.arange(len(self))
 
 
 @dataclass(frozen=True)
@@ -110,36 +117,31 @@ def cell_cost(model: Compiled, question: Question) -> float:
 
     It chooses how fine a map is. It bounds nothing: where `iterates`, it can be far too low.
     """
+    block, variables = model.core.block, len(model.description.variables)
+    regimes = len(set(question.order or model.regimes))
+    filling_in = len(model.core.formulas.tape.steps) / 200 + len(block.rows) ** 3 / 20_000
+    processes = len(model.exogenous.block.variables) ** 3 / 400
+    searches = model.nonlinear and model.description.steady_is_guess
+    steady_state = searches * (10 + variables**2 / 5 + variables**3 / 1000)
+    return 0.5 + regimes * filling_in + processes + steady_state + _core_cost(model, question)
+
+
+def _core_cost(model: Compiled, question: Question) -> float:
     block, regimes = model.core.block, len(question.order or model.regimes)
     size, width = len(block.variables), block.lagged + len(block.leading)
-    cost = 0.5 + (len(model.core.formulas.tape.steps) / 200 + len(block.rows) ** 3 / 20_000) * len(
-        set(question.order or model.regimes)
-    )
-    cost += len(model.exogenous.block.variables) ** 3 / 400
-    if model.nonlinear and model.description.steady_is_guess:
-        cost += (
-            10
-            + len(model.description.variables) ** 2 / 5
-            + len(model.description.variables) ** 3 / 1000
-        )
     if question.constant:
-        return cost + (width**2 / 5 + width**3 / 300 if block.lagged else size**3 / 100)
+        return width**2 / 5 + width**3 / 300 if block.lagged else size**3 / 100
     if block.lagged:
-        return cost + regimes * (10 + size**3) + min(regimes * size * block.lagged, 160) ** 3 / 100
+        newton = min(regimes * size * block.lagged, LARGEST_NEWTON) ** 3 / 100
+        return regimes * (10 + size**3) + newton
     if question.order is not None:
-        return cost + regimes * size**3 / 500
-    if size == 1 or (
-        question.criterion in ("mean_square", "long_run_taylor") and not question.largest
-    ):
-        return cost + min(regimes * size * (size + 1) / 2, 320) ** 3 / 400
-    if size == 2:
-        return cost + regimes * 4
-    return (
-        cost
-        + 1500
-        + question.effort.steps * size**2 / 500
-        + min(regimes * size**2 / 2, 320) ** 3 / 400
-    )
+        return regimes * size**3 / 500
+    if size == 1 or (CRITERIA[question.criterion].exact and not question.largest):
+        return min(regimes * size * (size + 1) / 2, LARGEST_DENSE) ** 3 / 400
+    if size == PLANAR:
+        return regimes * 4
+    sampling = 1500 + question.effort.steps * size**2 / 500
+    return sampling + min(regimes * size**2 / 2, LARGEST_DENSE) ** 3 / 400
 
 
 def margins_at(
@@ -153,18 +155,18 @@ def margins_at(
         regimes, order = np.unique(pattern, return_inverse=True)
     chains, chain_of = np.ones((1, 1, 1)), np.zeros(len(points), np.int64)
     if order is None:
-        settings, chain_of = points.distinct(set(model.chain.pins))
+        settings, chain_of = points.distinct(set(model.chain.moved_by))
         chains = model.chains(settings)
     steady, rested = None, np.ones(len(points), bool)
     if model.nonlinear:
-        settings, steady_of = points.distinct(model.core.pins | model.exogenous.pins)
+        settings, steady_of = points.distinct(model.core.moved_by | model.exogenous.moved_by)
         steady = model.steady_states(settings, regimes)
         assert steady is not None
         rested = checks.finite_items(steady)[:: len(regimes)][steady_of]
 
     def cells_of(part: Part) -> Cells:
-        pins = model.core.pins | model.exogenous.pins if model.nonlinear else part.pins
-        settings, matrix_of = points.distinct(pins)
+        names = model.core.moved_by | model.exogenous.moved_by if model.nonlinear else part.moved_by
+        settings, matrix_of = points.distinct(names)
         return Cells(part.cores(settings, regimes, steady), chains, matrix_of, chain_of)
 
     core, exogenous = cells_of(model.core), cells_of(model.exogenous)
@@ -254,4 +256,6 @@ def _backward(
         growth = _along_pattern(motion, np.zeros(1) if order is None else order)[cells.matrix_of]
         return growth, growth
     processes = replace(cells, matrices=motion.clip(-HUGE, HUGE))
-    return process_growth(processes, question.criterion, question.q, question.effort)
+    criterion = CRITERIA[question.criterion]
+    q = criterion.moment(question.q)
+    return process_growth(processes, lambda own: criterion.process_growth(own, q, question.effort))

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from solvers import checks
 from solvers.errors import ModelError, listing, shorten, suggestion, unknown
 from solvers.kernels.roots import pencil
-from solvers.models import limits
+from solvers.models import display, limits
 from solvers.models.compiled import Compiled
 from solvers.models.description import Description, Label
 from solvers.models.margins import Question
@@ -23,7 +23,13 @@ from solvers.models.modfile.reader import read_model
 from solvers.models.patterns import parse_pattern
 from solvers.models.solution import Solution
 from solvers.models.sweep import Axis, Grid, sweep
-from solvers.switching.criteria import check_criterion, solve_stack
+from solvers.switching.criteria import (
+    CRITERIA,
+    DEFAULT_CRITERION,
+    PLANAR,
+    check_criterion,
+    solve_stack,
+)
 from solvers.switching.growth import MAP, POINT, Effort
 from solvers.verdict import Array
 
@@ -33,9 +39,16 @@ Pattern = str | Sequence[int | str] | None
 
 
 class Model:
-    """Names, parameters with ranges, and a map from parameters to matrices.
+    """E_t f(x_{t+1}, x_t, x_{t-1}, e_t; parameters, regime) = 0, as a .mod file writes it.
 
     A parameter that the file computes from others follows them until it is given a value itself.
+
+    Attributes:
+        variables, shocks: The declared names.
+        regimes: A label for each regime; there is one if nothing switches.
+        warnings: Doubts about the file.
+        skipped: The lines and options that were not used.
+        text: The file's text.
     """
 
     def __init__(self, description: Description, name: str, text: str) -> None:
@@ -48,11 +61,12 @@ class Model:
         self._defaults = {
             name: value
             for name, value in self.compiled.defaults.items()
-            if math.isfinite(value) or name in self.compiled.coefficients.pins
+            if math.isfinite(value) or name in self.compiled.coefficients.moved_by
         }
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The values that the file gives, by name."""
         return dict(self._defaults)
 
     @cached_property
@@ -60,15 +74,15 @@ class Model:
         """Each computed parameter, and the parameters behind it."""
         description = self.compiled.description
 
-        def pins_behind(name: str) -> Iterator[str]:
+        def parameters_behind(name: str) -> Iterator[str]:
             for kind, other, stage in description.graph.keys_below(description.parameters[name]):
-                if kind == "pin":
+                if kind == "override":
                     yield other
                 elif kind == "solved":
-                    yield from description.stages[stage].pins
+                    yield from description.stages[stage].moved_by
 
         behind = {
-            name: tuple(other for other in dict.fromkeys(pins_behind(name)) if other != name)
+            name: tuple(other for other in dict.fromkeys(parameters_behind(name)) if other != name)
             for name in self._defaults
         }
         return {name: others for name, others in behind.items() if others}
@@ -79,7 +93,7 @@ class Model:
             return self.compiled.description.ranges[name]
         value = self._defaults[name]
         if 0.2 <= value < 1 or (
-            0 <= value <= 1 and (name in self.compiled.chain.pins or "rho" in name.lower())
+            0 <= value <= 1 and (name in self.compiled.chain.moved_by or "rho" in name.lower())
         ):
             return 0.0, 1.0
         if value == 0 or not math.isfinite(value) or abs(value) < 1e-100:
@@ -97,7 +111,7 @@ class Model:
         """The core's predetermined variables."""
         return self.core[: self.compiled.core.block.lagged]
 
-    def pins(self, parameters: Parameters) -> dict[str, float]:
+    def overrides(self, parameters: Parameters) -> dict[str, float]:
         """Checked values, by name."""
         if parameters is not None and not isinstance(parameters, Mapping):
             raise ModelError(
@@ -109,24 +123,27 @@ class Model:
             for name, value in (parameters or {}).items()
         }
 
+    pins = overrides  # its name in the first release
+
     def _parameter(self, name: str) -> str:
         if not isinstance(name, str) or name not in self._defaults:
             raise unknown("parameter", name, self._defaults, str(name))
         return name
 
+    def needs(self, criterion: str) -> str | None:
+        """What this criterion needs under a Markov chain that the model lacks, if anything."""
+        rule = CRITERIA.get(criterion)
+        if self.lagged and not (rule and rule.with_lags):
+            states = listing(dict.fromkeys(self.lagged), 4)
+            return f"a purely forward-looking model, and here the past of {states} matters"
+        if rule and rule.q is None and len(self.core) > PLANAR:
+            return f"at most two forward-looking variables, and this model has {len(self.core)}"
+        return None
+
     def refusal(self, criterion: str) -> str | None:
         """Why this criterion does not apply under a Markov chain, or None if it does."""
-        if self.lagged and criterion != "mean_square":
-            return (
-                "It needs a purely forward-looking model, and here the past of"
-                f" {listing(dict.fromkeys(self.lagged), 4)} matters."
-            )
-        if criterion == "moment" and len(self.core) > 2:
-            return (
-                "It needs at most two forward-looking variables, and this model has"
-                f" {len(self.core)}."
-            )
-        return None
+        lacking = self.needs(criterion)
+        return lacking and f"It needs {lacking}."
 
     def question(
         self,
@@ -137,7 +154,7 @@ class Model:
     ) -> Question:
         """The checked form of the arguments that `solve` and `sweep` share."""
         description = self.compiled.description
-        name = "mean_square" if criterion is None else criterion
+        name = DEFAULT_CRITERION if criterion is None else criterion
         check_criterion(name, q, len(self.core))
         if (
             pattern is None
@@ -163,13 +180,22 @@ class Model:
         pattern: Pattern = None,
         q: float | None = None,
     ) -> Solution:
-        """Solve under the chain by `criterion` (default mean_square), or along a repeating
-        `pattern`.
+        """Linearise at the steady state, and find the stable solutions.
 
-        A pattern of one regime, such as "1", freezes that regime.
+        Args:
+            parameters: Values that replace the file's, by name.
+            criterion: What counts as stable under the chain; mean_square by default.
+            pattern: Regimes that repeat in place of the chain, such as "TTP". "1" freezes regime 1.
+            q: The moment, for the criterion moment alone.
+
+        Returns:
+            The verdict with its reason, and the law of motion x_t = Ω_s x_{t-1} + Γ_s e_t.
+
+        Raises:
+            ModelError: If a value is bad, or there is no steady state.
         """
         return Solution(
-            self.compiled, self.pins(parameters), self.question(criterion, pattern, q, POINT)
+            self.compiled, self.overrides(parameters), self.question(criterion, pattern, q, POINT)
         )
 
     def _axis(self, axis: tuple[str, ArrayLike], which: str) -> Axis:
@@ -199,11 +225,16 @@ class Model:
     ) -> Grid:
         """Margins and verdicts over two parameters.
 
-        `progress` is told how many more cells are done.
+        Args:
+            x, y: Each a parameter's name and its values.
+            criterion, parameters, pattern, q: As for `solve`.
+            largest: Put the largest Lyapunov exponent in `margin` instead.
+            progress: Is told how many more cells are done.
 
-        With `largest`, `margin` holds the largest Lyapunov exponent instead.
+        Returns:
+            A grid whose arrays are indexed [y, x].
         """
-        across, up, pins = self._axis(x, "x"), self._axis(y, "y"), self.pins(parameters)
+        across, up, overrides = self._axis(x, "x"), self._axis(y, "y"), self.overrides(parameters)
         if across[0] == up[0]:
             raise ModelError(f"x and y are both {up[0]}; choose two different parameters.", "y")
         if across[1].size * up[1].size > limits.CELLS:
@@ -216,29 +247,32 @@ class Model:
         for name, values in (across, up):
             if (
                 question.order is None
-                and name in self.compiled.chain.pins
+                and name in self.compiled.chain.moved_by
                 and self.range_of(name) == (0, 1)
             ):
                 for value in values[(values < -1e-12) | (values > 1 + 1e-12)][:1]:
                     raise ModelError(
                         f"{name} reaches {value:g}; a probability lies between 0 and 1.", name
                     )
-        grid = sweep(self.compiled, pins, question, across, up, progress)
+        grid = sweep(self.compiled, overrides, question, across, up, progress)
         if grid.undefined.all():  # one point's own error says why
-            Solution(self.compiled, pins | {across[0]: across[1][0], up[0]: up[1][0]}, question)
+            Solution(
+                self.compiled, overrides | {across[0]: across[1][0], up[0]: up[1][0]}, question
+            )
         return grid
 
     def transition(self, parameters: Parameters = None) -> Array:
-        return self.compiled.transition(self.pins(parameters))
+        """The matrix whose entry [i, j] is the chance of regime j + 1 after regime i + 1."""
+        return self.compiled.transition(self.overrides(parameters))
 
     def matrices(self, parameters: Parameters = None) -> Array:
         """A_s for each regime, where the core obeys E_t x_{t+1} = A_s x_t.
 
         With lags, A_s moves the lagged variables' last values, then the forward-looking ones.
         """
-        compiled, pins = self.compiled, self.pins(parameters)
-        compiled.system(pins)
-        cores, block = compiled.core.cores_at(pins), compiled.core.block
+        compiled, overrides = self.compiled, self.overrides(parameters)
+        compiled.system(overrides)
+        cores, block = compiled.core.cores_at(overrides), compiled.core.block
         states = np.concatenate([np.arange(block.lagged), block.leading])
         if not states.size:
             raise ModelError("This model has no forward-looking variable.")
@@ -258,12 +292,33 @@ class Model:
         """The names of the rows of `matrices`."""
         return (*self.lagged, *(self.core[k] for k in self.compiled.core.block.leading))
 
+    def _repr_html_(self) -> str:
+        values = (f"{name} = {value:.6g}" for name, value in self._defaults.items())
+        rows = {
+            "Variables": display.names(self.variables),
+            "Shocks": display.names(self.shocks),
+            "Parameters": display.names(values),
+            "Regimes": "; ".join(map(str, self.regimes)) if len(self.regimes) > 1 else "",
+        }
+        return display.as_html(self.title, rows, self.warnings)
+
     def __repr__(self) -> str:
         return f"Model({self.name!r}, {len(self.variables)} variables, {len(self.regimes)} regimes)"
 
 
 def parse_model(text: str, name: str = "model") -> Model:
-    """A model from the text of a .mod file. The disk is never read, so @#include is refused."""
+    """A model from the text of a .mod file. The disk is never read, so @#include is refused.
+
+    Args:
+        text: The file's text.
+        name: What to call the model, unless the file gives a title.
+
+    Returns:
+        The model. Doubts about the file are in its `warnings`.
+
+    Raises:
+        ModelError: With the line at fault, if the text cannot be read.
+    """
     if not isinstance(text, str):
         raise ModelError(f"text is {shorten(text)}; give the model file's text.", "text")
     return Model(read_model(text), name, text)
@@ -275,7 +330,17 @@ def gallery_model(name: str) -> Model:
 
 
 def load_model(source: str | os.PathLike[str]) -> Model:
-    """A gallery model by name, or the .mod file at a path. Doubts about the file are warnings."""
+    """A model from the gallery or from disk.
+
+    Args:
+        source: A gallery model's name, or the path of a .mod file.
+
+    Returns:
+        The model. Doubts about the file are in its `warnings`, and are issued as Python's too.
+
+    Raises:
+        ModelError: With the line at fault, if the file cannot be read.
+    """
     if isinstance(source, str) and source in GALLERY:
         return gallery_model(source)
     if not isinstance(source, str | os.PathLike) or not os.path.isfile(source):

@@ -9,6 +9,7 @@ from solvers import checks
 from solvers.constant.diagnosis import Root
 from solvers.constant.sims import SimsSolution
 from solvers.errors import ModelError, unknown
+from solvers.models import display
 from solvers.models.case import Case
 from solvers.models.compiled import Compiled
 from solvers.models.doubts import criterion_doubts, shock_doubts
@@ -44,8 +45,9 @@ class Solution:
         transition: The chain over regimes, or over the phases of a pattern.
     """
 
-    def __init__(self, model: Compiled, pins: Mapping[str, float], question: Question) -> None:
-        self._model, self._case = model, Case(model, pins, question)
+    def __init__(self, model: Compiled, overrides: Mapping[str, float], question: Question) -> None:
+        self.compiled, self.question = model, question
+        self._case = Case(model, overrides, question)
         self._judgement = judged = judge_case(self._case)
         self.system, self.transition = self._case.system, self._case.transition
         self.verdict, self.reason = judged.verdict, judged.reason
@@ -56,8 +58,8 @@ class Solution:
         """Doubts about this answer, after those about the file."""
         case, outcome = self._case, self._outcome
         law = outcome if isinstance(outcome, Law) else None
-        doubts = [*self._model.warnings]
-        doubts += self._model.steady_doubts.at(case.pins, np.unique(case.states))
+        doubts = [*self.compiled.warnings]
+        doubts += self.compiled.steady_doubts.at(case.overrides, np.unique(case.states))
         doubts += case.first.warnings if case.question.constant else ()
         doubts += law.warnings if law else ()
         doubts += [str(outcome)] if isinstance(outcome, Withheld) else []
@@ -69,7 +71,7 @@ class Solution:
     def hints(self) -> list[str]:
         """What to look at in the file when a constant-coefficient check fails."""
         failed = self.verdict in (Verdict.indeterminate, Verdict.no_stable_solution)
-        return timing_hints(self._case) if failed and self._case.question.constant else []
+        return timing_hints(self._case) if failed and self.question.constant else []
 
     @property
     def radii(self) -> tuple[float, float]:
@@ -77,7 +79,7 @@ class Solution:
         return radii(self._case)
 
     def _index(self, regime: int, name: str = "regime") -> int:
-        return checks.whole(regime, name, 1, len(self._model.regimes)) - 1
+        return checks.whole(regime, name, 1, len(self.compiled.regimes)) - 1
 
     def frozen(self, regime: int = 1) -> SimsSolution:
         """Sims's solution if this regime lasted for ever. Its first entries are the variables."""
@@ -89,22 +91,39 @@ class Solution:
         return self._case.first.diagnosis.roots
 
     @property
+    def in_play(self) -> list[int]:
+        """The regimes that occur, counted from 0."""
+        return np.unique(self._case.states).tolist()
+
+    def deciding_roots(self, regime: int) -> Array:
+        """A frozen regime's roots, without the stable ones of the shock processes."""
+        names, blocks = (
+            self.compiled.linear.variables,
+            (self.compiled.exogenous, self.compiled.core),
+        )
+        exogenous, core = ({names[k] for k in part.block.variables} for part in blocks)
+        idle = exogenous - core if core else set()
+        roots = self.frozen(regime).diagnosis.roots
+        kept = [root for root in roots if not (root.stable and idle & set(root.variables[:1]))]
+        return np.array([root.value for root in kept], complex)
+
+    @property
     def eigenvalues(self) -> Array:
         """The roots by rising modulus. Under switching there is a row for each regime, frozen."""
-        if self._case.question.constant:
+        if self.question.constant:
             return self._case.first.eigenvalues
-        rows = [self._case.frozen(int(regime)).eigenvalues for regime in self._model.regimes]
+        rows = [self._case.frozen(int(regime)).eigenvalues for regime in self.compiled.regimes]
         width = max(map(len, rows))
         return np.array([row if len(row) else np.full(width, np.nan) for row in rows])
 
     @cached_property
     def steady_state(self) -> dict[str, float] | None:
         """Each variable's level. None if a linear model has none, as when a unit root drifts."""
-        settings = Settings(self._case.pins, 1, int(self._case.states[0]))
-        steady = self._model.steady.solve(settings)[0]
+        settings = Settings(self._case.overrides, 1, int(self._case.states[0]))
+        steady = self.compiled.steady.solve(settings)[0]
         if not np.isfinite(steady).all():
             return None
-        return dict(zip(self._model.description.variables, steady.tolist(), strict=True))
+        return dict(zip(self.compiled.description.variables, steady.tolist(), strict=True))
 
     @property
     def covariances(self) -> Array:
@@ -143,10 +162,10 @@ class Solution:
         return self._outcome.impact if isinstance(self._outcome, Law) else None
 
     def _named(self, path: Array) -> Paths:
-        return {name: path[:, k] for k, name in enumerate(self._model.description.variables)}
+        return {name: path[:, k] for k, name in enumerate(self.compiled.description.variables)}
 
     def _impulse(self, shock: str) -> Array:
-        shocks = self._model.description.shocks
+        shocks = self.compiled.description.shocks
         if shock not in shocks:
             raise unknown("shock", shock, shocks)
         return np.eye(len(shocks))[shocks.index(shock)]
@@ -164,7 +183,7 @@ class Solution:
             Each variable's path, by name.
         """
         impulse, periods = self._impulse(shock), checks.whole(periods, "periods", 1, MOST_PERIODS)
-        states, moves_on = self._case.states, self._case.question.order is not None
+        states, moves_on = self._case.states, self.question.order is not None
         wanted = states[0] if regime is None else self._index(regime)
         if wanted not in states:
             raise ModelError(f"Regime {regime} is not in the pattern.", "regime")
@@ -236,6 +255,16 @@ class Solution:
         except np.linalg.LinAlgError:
             raise ModelError(f"A spell of {length} periods has no unique path.", "length") from None
         return self._named(path)
+
+    def _repr_html_(self) -> str:
+        error = f" ± {self.error:.1g}" if self.error else ""
+        rows = {
+            "Criterion": self.criterion,
+            "Margin": f"{self.margin:.6g}{error}",
+            "Reason": self.reason,
+            "Hints": " ".join(self.hints),
+        }
+        return display.as_html(self.verdict.replace("_", " ").capitalize(), rows, self.warnings)
 
     def __repr__(self) -> str:
         return f"Solution({self.verdict}, criterion={self.criterion}, margin={self.margin:.6g})"

@@ -37,7 +37,7 @@ class SteadyState:
         self.given = Formulas(model, [model.steady[name] for name in model.variables])
         self.residuals = Residuals(model, nodes)
         self._parameters = Formulas(model, list(model.parameters.values()))
-        self.pins: dict[str, None] = self.given.pins | self.residuals.formulas.pins
+        self.moved_by: dict[str, None] = self.given.moved_by | self.residuals.formulas.moved_by
         self.newton = Newton(model, nodes, self.residuals) if model.steady_is_guess else None
 
     def judged(self, settings: Settings, values: Array) -> Point:
@@ -70,7 +70,7 @@ class SteadyState:
         """Carry the steady state along as the parameters move from the file's values to these."""
         assert self.newton is not None
         defaults = dict(zip(self.model.parameters, self._parameters(Settings({}))[0], strict=True))
-        moved = {name: defaults[name] for name in settings.pins if name in defaults}
+        moved = {name: defaults[name] for name in settings.overrides if name in defaults}
         reached = np.repeat(self._baseline, settings.count, axis=0)
         done, stride = np.zeros(settings.count), np.full(settings.count, FIRST_STRIDE)
         strides = min(MOST_STRIDES, int(CONTINUATION_WORK / self._baseline.size**3))
@@ -79,10 +79,11 @@ class SteadyState:
             if not rows.size:
                 break
             goal, share = settings.take(rows), np.minimum(done[rows] + stride[rows], 1)
-            pins = {
-                name: (1 - share) * old + share * goal.pins[name] for name, old in moved.items()
+            overrides = {
+                name: (1 - share) * old + share * goal.overrides[name]
+                for name, old in moved.items()
             }
-            on_the_way = replace(goal, pins={**goal.pins, **pins})
+            on_the_way = replace(goal, overrides={**goal.overrides, **overrides})
             found = self.newton.solve(on_the_way, reached[rows], STEPS_A_STRIDE)
             arrived = np.isfinite(found[:, 0])
             reached[rows[arrived]], done[rows[arrived]] = found[arrived], share[arrived]

@@ -34,9 +34,9 @@ class SteadyDoubts:
         self._gaps = Formulas(self.model, at_steady_state(self.model, list(corners.values())))
         self._across_regimes = Formulas(self.model, _with_other_dates_fixed(self.model))
 
-    def at(self, pins: Mapping[str, float], regimes: Array) -> list[str]:
+    def at(self, overrides: Mapping[str, float], regimes: Array) -> list[str]:
         """`regimes` are the ones that occur."""
-        settings = Settings(pins).in_regimes(regimes)
+        settings = Settings(overrides).in_regimes(regimes)
         rests = self.steady.solve(settings)
         known = np.flatnonzero(np.isfinite(rests).all(axis=1))
         if not known.size:

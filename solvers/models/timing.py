@@ -58,7 +58,7 @@ def _hint(case: Case, row: int, column: int) -> str | None:
         )
     depreciates = 0 < carried < 1 - UNIT_TOLERANCE
     (lead_entry,) = here[linear.slots[here] == LEAD]
-    discounted = any(key[0] == "pin" for key in graph.keys_below(linear.nodes[lead_entry]))
+    discounted = any(key[0] == "override" for key in graph.keys_below(linear.nodes[lead_entry]))
     accumulates = written_for_tomorrow and not discounted
     if not (depreciates or accumulates) or _are_exogenous(case.model, others):
         return None
@@ -79,5 +79,5 @@ def _are_exogenous(model: Compiled, columns: Array) -> bool:
 def _parameters_of(case: Case, entries: Array) -> str:
     linear, graph = case.model.linear, case.model.description.graph
     keys = (key for entry in entries for key in graph.keys_below(linear.nodes[entry]))
-    names = dict.fromkeys(name for kind, name, _ in keys if kind == "pin")
+    names = dict.fromkeys(name for kind, name, _ in keys if kind == "override")
     return f"the value of {listing(names, 4, 'or')}" if names else "this equation's coefficients"

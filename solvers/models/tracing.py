@@ -10,9 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.models.margins import Margins
-from solvers.verdict import UNIT_TOLERANCE, Array, classify, deciding_margin
-
-FAR = 50.0  # stands in for an infinite margin, so that it can be interpolated
+from solvers.models.regions import FAR, UNDEFINED, Regions
+from solvers.verdict import VERDICTS, Array
 
 
 @dataclass(frozen=True)
@@ -34,28 +33,17 @@ class Lattice:
 
 
 @dataclass(frozen=True)
-class Traced:
-    """Fields on the whole lattice, interpolated where they were not computed.
+class Traced(Regions):
+    """Regions on the whole lattice, interpolated where they were not computed.
 
-    `computed` lists (uniqueness, existence, error) in the order found; an error of -1 marks an
-    undefined point. `progress` is 1 when nothing is left to do. The fields mean nothing until the
+    `computed` lists (uniqueness, existence, error) in the order found; `progress` is 1 when
+    nothing is left to do. The fields mean nothing until the
     coarsest lattice is `covered`.
     """
 
-    uniqueness: Array
-    existence: Array
-    error: Array
     computed: Array
     progress: float
     covered: bool = True
-
-    @property
-    def margin(self) -> Array:
-        return deciding_margin(self.uniqueness, self.existence)
-
-    @property
-    def undefined(self) -> Array:
-        return self.error < -0.5
 
 
 def _doubled(fields: Array) -> Array:
@@ -75,10 +63,9 @@ def _unsettled(fields: Array, bands: bool, wary: bool, bend: float) -> Array:
     def corners(values: Array) -> Array:
         return np.stack([values[:-1, :-1], values[1:, :-1], values[:-1, 1:], values[1:, 1:]])
 
-    codes = corners(
-        classify(fields[0], fields[2].clip(0) * bands, fields[1]) + 4 * (fields[2] < -0.5)
-    )
-    margins = corners(fields[0] - UNIT_TOLERANCE)
+    regions = Regions(fields[0], fields[1], fields[2], bands)
+    codes = corners(regions.codes + len(VERDICTS) * regions.undefined)
+    margins = corners(regions.unique)
     busy = (codes != codes[0]).any(axis=0)
     if wary:
         busy |= np.abs(margins).min(axis=0) < np.ptp(margins, axis=0) / 2
@@ -122,7 +109,11 @@ def trace(
             if rows[fresh].size:
                 found = evaluate(columns[fresh] * stride, rows[fresh] * stride)
                 block = np.column_stack(
-                    [found.uniqueness, found.existence, np.where(found.undefined, -1, found.error)]
+                    [
+                        found.uniqueness,
+                        found.existence,
+                        np.where(found.undefined, UNDEFINED, found.error),
+                    ]
                 )
                 computed = np.vstack([computed, block.clip(-FAR, FAR).astype(np.float32)])
                 budget -= len(block)
@@ -136,4 +127,6 @@ def trace(
             coarser, known = known, np.zeros(wanted.shape, bool)
             known[::2, ::2] = coarser
             fields, stride = _doubled(fields), stride // 2
-    return Traced(fields[0], fields[1], fields[2], computed[:used], progress, used >= coarsest)
+    return Traced(
+        fields[0], fields[1], fields[2], bands, computed[:used], progress, used >= coarsest
+    )

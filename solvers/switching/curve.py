@@ -12,6 +12,9 @@ from solvers.switching.criteria import solve_stack
 from solvers.verdict import Array
 
 SHIFT = -0.7390851332  # any c₁ that is unlikely to be a solution
+EDGE_POINTS = 721
+FARTHEST_EDGE = 100.0
+SAME_POINT = 1e-6
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,26 @@ def persistence_radius(c: Array, transition: Array) -> Array:
         return np.abs(np.linalg.eigvals(c[..., None] ** 2 * transition)).max(axis=-1)
     (a, b), (e, d) = np.moveaxis(c[..., None] ** 2 * transition, (-2, -1), (0, 1))
     return (a + d) / 2 + np.sqrt((a - d) ** 2 / 4 + b * e)
+
+
+def stable_region(transition: Array) -> Array:
+    """The edge of (21) as rows of (c₁, c₂). Its radius is homogeneous of degree two in c."""
+    angles = np.linspace(0, 2 * np.pi, EDGE_POINTS)
+    rays = np.column_stack([np.cos(angles), *[np.sin(angles)] * (len(transition) - 1)])
+    radii = persistence_radius(rays, transition).clip(FARTHEST_EDGE**-2)
+    return rays[:, :2] / np.sqrt(radii)[:, None]
+
+
+def nearest_solution(
+    matrices: Array, transition: Array, curve: Curve, point: ArrayLike, spans: ArrayLike
+) -> Array:
+    """The solution c of (24) that is nearest to `point` = (c₁, c₂), in units of the `spans`."""
+    drawn = np.vstack(curve.branches)[:, :2]
+    first, second = drawn[np.linalg.norm((drawn - point) / spans, axis=1).argmin()]
+    others = [second] * (len(matrices) - 1)
+    exact = first_persistence(matrices, transition, others)
+    same = exact[np.abs(exact - first) < SAME_POINT]
+    return np.array([same[0] if same.size else first, *others])
 
 
 def _inverse_roots(matrices: Array, transition: Array, others: Array) -> Array:

@@ -6,6 +6,8 @@ import numpy as np
 
 from solvers.errors import unknown
 from solvers.switching.chains import regime_path
+from solvers.switching.periodic import floquet
+from solvers.switching.spectrum import lyapunov_spectrum
 from solvers.verdict import Array
 
 ROTATIONS = {
@@ -28,6 +30,21 @@ class Planar:
     transition: Array | None = None
     order: tuple[int, ...] = ()
     averaged: Array | None = None
+
+    @property
+    def turns(self) -> bool:
+        """Whether it is one matrix in a frame that turns, so that each date has its own."""
+        return self.averaged is not None
+
+    @property
+    def largest_frozen_root(self) -> float:
+        return float(np.abs(np.linalg.eigvals(self.matrices)).max())
+
+    def exponents(self) -> Array:
+        """Its growth rates, in descending order."""
+        if self.transition is not None:
+            return lyapunov_spectrum(self.matrices, self.transition).exponents
+        return floquet(self.matrices if self.averaged is None else [self.averaged]).exponents
 
     def regimes(self, periods: int, seed: int = 0) -> Array:
         if self.transition is None:

@@ -197,7 +197,14 @@ def solve_switching(
 ) -> SwitchingSolution:
     """Solve x_t = lead[s] E_t x_{t+1} + lag[s] x_{t-1} + shocks[s] e_t in mean square.
 
-    The shocks are serially uncorrelated; by default there is one for each equation.
+    Args:
+        lead, lag: A square matrix for each regime s.
+        transition: transition[i][j] is the chance of regime j after regime i.
+        shocks: A matrix for each regime. By default each equation has a shock of its own. The
+            shocks are serially uncorrelated.
+
+    Returns:
+        The verdict, both radii, and x_t = dynamics[s] x_{t-1} + impact[s] e_t if that is stable.
     """
     leads, lags = checks.matrix_stack(lead, "lead"), checks.matrix_stack(lag, "lag")
     if leads.shape != lags.shape:

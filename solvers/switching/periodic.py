@@ -55,7 +55,14 @@ def _blocks(matrices: Array) -> tuple[Array, list[tuple[slice, Array, float]]]:
 
 
 def floquet(matrices: ArrayLike) -> Floquet:
-    """Exponents of the product A_{p-1} ⋯ A_0 of `matrices`, given in time order."""
+    """Growth rates of x_{t+1} = A_t x_t, where A_{t+p} = A_t.
+
+    Args:
+        matrices: A_0 to A_{p-1}, in time order.
+
+    Returns:
+        The `exponents` (1/p) log|μ| for the eigenvalues μ of A_{p-1} ⋯ A_0, in descending order.
+    """
     stack = checks.matrix_stack(matrices)
     blocks = [(None, stack[0], 0.0)] if len(stack) == 1 else _blocks(stack)[1]
     with np.errstate(divide="ignore"):

@@ -1,10 +1,6 @@
-"""Stability of exogenous processes z_t = R_{s_t} z_{t-1} + …, in the sense of each criterion.
+"""Growth of exogenous processes z_t = R_{s_t} z_{t-1} + …, in the senses that criteria ask for."""
 
-`mean_square` asks for a finite variance, `lyapunov` for typical paths that do not grow, `bounded`
-for no growth along any possible path, `long_run_taylor` for forecasts that settle, and `moment`
-for a finite q-th moment.
-"""
-
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -19,8 +15,11 @@ from solvers.verdict import Array
 Bounds = tuple[Array, Array]
 
 
-def process_growth(cells: Cells, criterion: str, q: float | None, effort: Effort) -> Bounds:
-    """Lower and upper bounds on the growth per period. The cells' matrices are the R_iᵀ."""
+def process_growth(cells: Cells, measure: Callable[[Cells], Bounds]) -> Bounds:
+    """Lower and upper bounds on the growth per period. The cells' matrices are the R_iᵀ.
+
+    `measure` is needed only for the blocks that switch.
+    """
     pairs = cells.matrix_of * len(cells.chains) + cells.chain_of
     _, first, copy_of = np.unique(pairs, return_index=True, return_inverse=True)
     cells = cells.take(first)
@@ -31,24 +30,18 @@ def process_growth(cells: Cells, criterion: str, q: float | None, effort: Effort
         bounds = np.tile(pattern_growth(matrices, np.zeros(1))[cells.matrix_of], (2, 1))
         if switches.any():
             part = replace(cells, matrices=matrices).take(np.flatnonzero(switches))
-            bounds[:, switches] = _switching_growth(part, criterion, q, effort)
+            bounds[:, switches] = measure(part)
         low, high = np.maximum(low, bounds[0]), np.maximum(high, bounds[1])
     return low[copy_of], high[copy_of]
 
 
-def _switching_growth(cells: Cells, criterion: str, q: float | None, effort: Effort) -> Bounds:
-    if criterion == "bounded":
-        return _worst_path(cells, effort)
-    if criterion == "long_run_taylor":
-        with np.errstate(divide="ignore"):
-            growth = np.log(first_moment_radius(cells))
-        return growth, growth
-    power = {"lyapunov": 0.0, "mean_square": 2.0}.get(criterion, q)
-    assert power is not None
-    return _moment(cells, power, effort)
+def in_expectation(cells: Cells, _q: float, _effort: Effort) -> Bounds:
+    with np.errstate(divide="ignore"):
+        growth = np.log(first_moment_radius(cells))
+    return growth, growth
 
 
-def _moment(cells: Cells, q: float, effort: Effort) -> Bounds:
+def in_a_moment(cells: Cells, q: float, effort: Effort) -> Bounds:
     if q == 2:
         growth = mean_square_growth(cells)
         return growth, growth
@@ -56,11 +49,11 @@ def _moment(cells: Cells, q: float, effort: Effort) -> Bounds:
         growth, error = moment_growth(cells, q, effort)
         return growth - error, growth + error
     # Growth rises with q, so the nearest moments that can be computed enclose it.
-    above = _moment(cells, np.ceil(q), effort) if q < 2 else _worst_path(cells, effort)
-    return _moment(cells, min(np.floor(q), 2), effort)[0], above[1]
+    above = in_a_moment(cells, np.ceil(q), effort) if q < 2 else on_the_worst_path(cells, q, effort)
+    return in_a_moment(cells, min(np.floor(q), 2), effort)[0], above[1]
 
 
-def _worst_path(cells: Cells, effort: Effort) -> Bounds:
+def on_the_worst_path(cells: Cells, _q: float, effort: Effort) -> Bounds:
     if cells.matrices.shape[-1] == 1:
         growth = _steepest_cycle(cells)
         return growth, growth

@@ -1,16 +1,20 @@
 """Lyapunov exponents estimated along a random path, in any dimension."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers import checks
 from solvers.kernels.qr import qr_growth
-from solvers.switching.chains import closed_classes, regime_path, stationary
+from solvers.switching.chains import closed_classes, cycle, regime_path, stationary
 from solvers.verdict import Array
 
 BATCHES = 100
+RUNNING_BATCHES = 400
+FEWEST_IN_A_BATCH = 5  # periods
 STANDARD_ERRORS = 3
 
 
@@ -78,7 +82,7 @@ def running_exponents(
     """
     stack = checks.matrix_stack(matrices)
     chain = checks.transition_matrix(transition, len(stack))
-    batches = 400
+    batches = RUNNING_BATCHES
     steps = checks.whole(steps, "steps", batches) // batches * (batches + batches // 20)
     path = regime_path(chain, steps, seed, int(closed_classes(chain)[0][0]))
     rates, regimes = _batch_rates(stack, path, stack.shape[1], batches)
@@ -90,3 +94,11 @@ def running_exponents(
     return RunningEstimate(
         done[:, 0] * regimes.shape[1], rates.cumsum(axis=0) / done, error, regimes.ravel()
     )
+
+
+def running_along_pattern(matrices: Array, order: Sequence[int]) -> RunningEstimate:
+    """The same over whole cycles of a pattern, since otherwise it would wobble with the phase."""
+    cycles_a_batch = math.ceil(FEWEST_IN_A_BATCH / len(order))
+    steps = RUNNING_BATCHES * cycles_a_batch * len(order)
+    running = running_exponents(matrices[list(order)], cycle(len(order)), steps)
+    return replace(running, path=np.array(order)[running.path])

@@ -56,9 +56,17 @@ def _irreducible_spectrum(matrices: Array, chain: Array, effort: Effort, seed: i
 
 
 def lyapunov_spectrum(matrices: ArrayLike, transition: ArrayLike, seed: int = 0) -> Spectrum:
-    """λ_j = lim (1/t) log σ_j(A_{s_t} ⋯ A_{s_1}).
+    """Growth rates λ_j = lim (1/t) log σ_j(A_{s_t} ⋯ A_{s_1}) of x_{t+1} = A_{s_t} x_t.
 
-    Invertible 2×2 systems use the transfer operator; others use QR along a seeded path.
+    Invertible 2×2 systems use the transfer operator; others use QR along a random path.
+
+    Args:
+        matrices: A_i for each regime i.
+        transition: transition[i][j] is the chance of regime j after regime i.
+        seed: Picks the random path.
+
+    Returns:
+        The `exponents` in descending order, each within ± its `error`.
     """
     stack = checks.matrix_stack(matrices)
     return checked_spectrum(stack, checks.transition_matrix(transition, len(stack)), POINT, seed)

@@ -60,6 +60,11 @@ class Sunspot:
         )
         return follow(self.steps[path[:-1], path[1:]], pushes[1:], pushes[0])
 
+    @property
+    def directions(self) -> int:
+        """The most directions in which it moves within one regime."""
+        return max(basis.shape[1] for basis in self.bases)
+
     def moments(self) -> tuple[Array, Array] | None:
         """`regime_moments` of w when γ has the identity as its covariance."""
         return regime_moments(self.steps, self.projections, self.transition)

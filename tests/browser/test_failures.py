@@ -2,7 +2,7 @@ import pytest
 
 from tests.server import Server
 
-CALLBACK = "**/_dash-update-component*"
+CALLBACK = "**/api/view"
 
 
 def test_a_lost_last_request_is_sent_again(visitor):

@@ -1,4 +1,4 @@
-from callbacks import links
+from callbacks.state import links
 from solvers.models.model import GALLERY
 
 TEXT = (

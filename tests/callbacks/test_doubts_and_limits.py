@@ -5,9 +5,10 @@ import base64
 import numpy as np
 import pytest
 
-from callbacks import judging, mapping, render
+from callbacks.panels import maps, verdict
+from callbacks.web import views
 from solvers import work
-from solvers.models import instalments, margins
+from solvers.models import instalments, margins, planning
 from tests.callbacks.test_own_models import TEXT, opened
 from tests.client import exported, said, traces, view
 
@@ -53,7 +54,7 @@ def test_what_one_browser_sends_back_never_reaches_another():
     made_up = base64.b64encode(np.tile([1, 1, 0], 20_000).astype("<f4").tobytes()).decode()
     forged = view(address, carry=made_up)["cards"]["main"]
     honest = view(address)["cards"]["main"]
-    mapping._MAPS._items.clear()
+    maps._MAPS._items.clear()
     assert forged != honest == view(address)["cards"]["main"]
 
 
@@ -66,7 +67,7 @@ def test_a_long_pattern_comes_in_bounded_instalments():
     state = {"address": "/?model=interest_smoothing&regimes=pattern&pattern=" + "112" * 130}
     answer, spent = spent_on(**state)
     while answer["carry"]:
-        assert spent < 2 * mapping.BUDGET
+        assert spent < 2 * planning.BUDGET
         answer, spent = spent_on(**state, carry=answer["carry"], sides=False)
     assert said(answer).startswith("Determinate") and traces(answer, "Frontier")[0][0].size
 
@@ -103,5 +104,5 @@ def test_a_cell_that_is_too_dear_leaves_the_verdict(dear_cells):
 
 
 def test_a_request_stops_at_its_limit(monkeypatch):
-    monkeypatch.setattr(render, "MOST_WORK", 3000)
-    assert view("/?model=monetary_fiscal&p.alpha_1=0.5")["problem"] == judging.TOO_MUCH
+    monkeypatch.setattr(views, "MOST_WORK", 3000)
+    assert view("/?model=monetary_fiscal&p.alpha_1=0.5")["problem"] == verdict.TOO_MUCH

@@ -6,8 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from callbacks import links
-from layouts.fields import FIELDS, PAGES, TEXTS, Choice
+from callbacks.pages import PAGES
+from callbacks.state import links
+from callbacks.state.setting import Choice
+from callbacks.state.settings import SETTINGS
+from callbacks.state.text_fields import TEXTS
 from layouts.presets import EXAMPLES, PRESETS
 from solvers import ModelError
 from solvers.models.model import GALLERY
@@ -122,7 +125,7 @@ PARAMETERS = [
 
 
 def setting(key):
-    field = FIELDS.get(key.removeprefix("pin."))
+    field = SETTINGS.get(key.removeprefix("pin."))
     known = {"model": GALLERY, "example": EXAMPLES, "preset": PRESETS}.get(
         key, field.options if isinstance(field, Choice) else NUMBERS
     )
@@ -130,7 +133,7 @@ def setting(key):
 
 
 KEYS = [
-    *FIELDS,
+    *SETTINGS,
     *["model", "regimes", "system", "input"] * 4,
     "pin.regimes",
     "pin.p.sigma",

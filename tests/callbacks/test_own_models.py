@@ -4,8 +4,9 @@ import json
 import numpy as np
 import pytest
 
-from callbacks import links, mapping, texts
-from callbacks.request import Upload
+from callbacks.state import links, texts
+from callbacks.state.request import Upload
+from solvers.models import planning
 from solvers.models.model import GALLERY
 from tests.client import exported, said, traces, view
 
@@ -85,9 +86,9 @@ def test_a_bad_matrix_is_marked_in_its_box(key, text, message):
 
 def test_a_slow_map_resumes_and_ends_as_if_done_at_once(monkeypatch):
     state = opened(TEXT + "// slow")
-    monkeypatch.setattr(mapping, "QUICK", 0)
+    monkeypatch.setattr(planning, "QUICK", 0)
     whole = view(**state)
-    monkeypatch.setattr(mapping, "BUDGET", 500)
+    monkeypatch.setattr(planning, "BUDGET", 500)
     answers = [view(**state)]
     while answers[-1]["carry"]:
         answers.append(view(**state, carry=answers[-1]["carry"]))

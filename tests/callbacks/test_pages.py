@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from layouts.fields import FIELDS, PAGES
+from callbacks.pages import PAGES
+from callbacks.state.settings import SETTINGS
 from layouts.presets import EXAMPLES, PRESETS
 from solvers import load_model
 from solvers.models.model import GALLERY
@@ -35,11 +36,11 @@ def test_every_page_draws_every_model_or_says_why_not(model, regimes):
 
 @pytest.mark.parametrize(
     "address",
-    [f"/phase?system={name}&date=3" for name in FIELDS["system"].options]
-    + [f"/lyapunov?draw={draw}&exponent=largest" for draw in FIELDS["draw"].options]
-    + [f"/?criterion={name}" for name in FIELDS["criterion"].options]
-    + [f"/?tab={tab}&preset=neusser_3" for tab in FIELDS["tab"].options]
-    + [f"/model?input={name}" for name in FIELDS["input"].options],
+    [f"/phase?system={name}&date=3" for name in SETTINGS["system"].options]
+    + [f"/lyapunov?draw={draw}&exponent=largest" for draw in SETTINGS["draw"].options]
+    + [f"/?criterion={name}" for name in SETTINGS["criterion"].options]
+    + [f"/?tab={tab}&preset=neusser_3" for tab in SETTINGS["tab"].options]
+    + [f"/model?input={name}" for name in SETTINGS["input"].options],
 )
 def test_every_choice_draws(address):
     assert drawn(view(address))
@@ -53,7 +54,7 @@ def test_every_example_of_matrices_has_its_verdict(example):
         "rank": "No stable",
         "redundant": "Undecided",
     }
-    for tab in FIELDS["tab"].options:
+    for tab in SETTINGS["tab"].options:
         answer = view(f"/model?input=matrices&example={example}&tab={tab}")
         assert said(answer).startswith(expected.get(example, "Determinate"))
         assert ("side-2" in drawn(answer)) == (example not in ("rank", "redundant"))
@@ -138,7 +139,7 @@ def test_a_criterion_that_does_not_apply_is_disabled_with_the_reason():
 def test_a_point_without_a_steady_state_keeps_its_map():
     answer = view("/?model=real_business_cycle&p.beta=1.04")
     assert said(answer).startswith("No steady state")
-    assert traces(answer, "no steady state")
+    assert traces(answer, "no steady state found")
 
 
 @pytest.mark.parametrize(

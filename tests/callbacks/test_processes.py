@@ -6,7 +6,7 @@ from tests.server import ROOT
 
 EVERY_VIEW = """
 import hashlib, json
-from layouts.fields import PAGES
+from callbacks.pages import PAGES
 from solvers.models.model import GALLERY
 from tests.client import view
 for address in [*PAGES, "/model?input=matrices", *(f"/model?model={name}" for name in GALLERY)]:

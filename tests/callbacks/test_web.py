@@ -5,9 +5,9 @@ import runpy
 import pytest
 
 import app
-from callbacks.register import UNEXPECTED
-from callbacks.request import MOST_BODY, Request
-from layouts.fields import PAGES
+from callbacks.pages import PAGES
+from callbacks.state.request import MOST_BODY, Request
+from callbacks.web.endpoints import UNEXPECTED
 from tests.client import envelope
 from tests.server import ROOT
 
@@ -46,14 +46,16 @@ def test_unknown_paths(client, path):
 
 
 def test_static_files_are_compressed_once_and_cached(client, monkeypatch):
-    addresses = re.findall(r'(?:src|href)="(/[^"]+\.(?:js|css)[^"]*)"', client.get("/").text)
+    addresses = re.findall(r'(?:src|href)="(/[^"]+\.(?:m?js|css)[^"]*)"', client.get("/").text)
     assert len(addresses) > 10
     accept = {"Accept-Encoding": "gzip"}
     first = [client.get(address, headers=accept) for address in addresses]
     monkeypatch.setattr(gzip, "compress", None)
     for address, reply in zip(addresses, first, strict=True):
         assert gzip.decompress(reply.data) == client.get(address).data
-        assert "max-age=31536000" in reply.headers["Cache-Control"]
+        # Modules import each other by plain names, so the browser must ask whether they changed.
+        lifetime = "no-cache" if "/modules/" in address else "max-age=31536000"
+        assert lifetime in reply.headers["Cache-Control"]
         assert client.get(address, headers=accept).data == reply.data
         assert (
             client.get(

@@ -9,13 +9,15 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
-from layouts.fields import FIELDS, TEXTS
+from callbacks.state.setting import Slider
+from callbacks.state.settings import SETTINGS
+from callbacks.state.text_fields import TEXTS
 from solvers import load_model
 from tests.client import said, view
 
 HERE = Path(__file__).parent
 LINKS = json.loads((HERE / "links.json").read_text(encoding="utf-8"))
-SETTINGS = json.loads((HERE / "settings.json").read_text(encoding="utf-8"))
+RELEASED = json.loads((HERE / "settings.json").read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize("released", LINKS, ids=lambda entry: entry.get("short", "own texts"))
@@ -31,11 +33,17 @@ def test_links(released):
         assert len(drawn) >= released["figures"]
 
 
+def as_recorded(setting):
+    is_a_number = isinstance(setting, Slider)
+    return setting.default if is_a_number else setting.write(setting.default)
+
+
 def test_settings_keep_the_defaults_that_links_leave_out():
-    assert {key: FIELDS[key].default for key in SETTINGS["defaults"]} == SETTINGS["defaults"]
-    for key, options in SETTINGS["choices"].items():
-        assert set(options) <= set(FIELDS[key].options)
-    assert set(SETTINGS["texts"]) <= set(TEXTS)
+    assert {key: as_recorded(SETTINGS[key]) for key in RELEASED["defaults"]} == RELEASED["defaults"]
+    for key, options in RELEASED["choices"].items():
+        setting = SETTINGS[key]
+        assert [setting.write(setting.read(option, None)) for option in options] == options
+    assert set(RELEASED["texts"]) <= set(TEXTS)
 
 
 def test_every_word_of_the_notation():

@@ -1,6 +1,7 @@
 """The model block."""
 
 import re
+from dataclasses import replace
 
 from solvers.errors import ModelError, suggestion
 from solvers.models import limits
@@ -10,6 +11,7 @@ from solvers.models.modfile.formulas import FUNCTIONS, build
 from solvers.models.modfile.grammar import Complain, Postfix, Step, parse
 from solvers.models.modfile.source import Source
 
+LONGEST_TAG = 60
 _TAGS = re.compile(r"(\[[^]]*\]\s*)+")
 _LOCAL = re.compile(r"#\s*([^\W\d]\w*)\s*=")
 
@@ -110,7 +112,7 @@ class EquationReader:
         ]
 
     def read(self, body: list[tuple[int, int]]) -> None:
-        found: list[tuple[str, Node, Node, bool]] = []
+        found: list[tuple[Equation, bool]] = []
         static_only: list[Node] = []
         for start, end in body:
             if local := _LOCAL.match(self.source.bare, start):
@@ -136,16 +138,16 @@ class EquationReader:
             elif "static" in tags:
                 static_only.append(self.graph.subtract(left, right))
             else:
-                title = (
-                    f"'{tags['name'][:60]}'" if tags.get("name") else f"equation {len(found) + 1}"
-                )
-                found.append(
-                    (f"{title} ({self.source.place(start)})", left, right, "dynamic" in tags)
-                )
-        if len(static_only) != sum(dynamic for *_, dynamic in found):
+                tag = tags.get("name", "")[:LONGEST_TAG]
+                title = f"'{tag}'" if tag else f"equation {len(found) + 1}"
+                name = f"{title} ({self.source.place(start)})"
+                equation = Equation(name, left, right, self.graph.subtract(left, right), tag)
+                found.append((equation, "dynamic" in tags))
+        if len(static_only) != sum(dynamic for _, dynamic in found):
             raise self.source.error(
                 body[0][0], "Each [static] equation needs one [dynamic] equation to go with it."
             )
-        for name, left, right, dynamic in found:
-            residual = static_only.pop(0) if dynamic else self.graph.subtract(left, right)
-            self.model.equations.append(Equation(name, left, right, residual))
+        self.model.equations += [
+            replace(equation, static=static_only.pop(0)) if dynamic else equation
+            for equation, dynamic in found
+        ]

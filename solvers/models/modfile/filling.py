@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from solvers.errors import ModelError
-from solvers.models.description import Description, Equation
+from solvers.models.description import Description
 from solvers.models.graph import Key, Node
 from solvers.models.modfile.values import Values
 
@@ -54,7 +54,7 @@ class Filler:
         return replace(
             model,
             equations=[
-                Equation(item.name, next(filled), next(filled), next(filled))
+                replace(item, left=next(filled), right=next(filled), static=next(filled))
                 for item in model.equations
             ],
             expectations=self.table(model.expectations, formulas),

@@ -85,7 +85,8 @@ def _joined(parts: list[Postfix], kind: str, token: Token | None) -> Postfix:
     steps = parts[0] if parts else []
     for part in parts[1:]:
         steps.extend(part)
-    offset = (token.start_pos or 0) if token else steps[0].offset if steps else 0
+    first = steps[0].offset if steps else 0
+    offset = (token.start_pos or 0) if token else first
     steps.append(Step(kind, str(token or ""), len(parts), offset))
     return steps
 

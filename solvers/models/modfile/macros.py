@@ -61,6 +61,13 @@ def read_text(path: Path) -> str:
         raise ModelError(str(error)) from None
 
 
+def _length(value: Any) -> float:
+    """The macro steps that a value counts for."""
+    if isinstance(value, str):
+        return len(value) / 10
+    return len(value) if isinstance(value, list) else 0
+
+
 def _typed(value: Any) -> Any:
     """In Dynare values of different types are never equal, so true is not 1."""
     return tuple(map(_typed, value)) if isinstance(value, list) else (type(value), value)
@@ -125,17 +132,7 @@ class _Expander:
                     column + step.offset,
                     f"This macro expression cannot be worked out at '{step.text}'.",
                 )
-            self.spend(
-                line,
-                1
-                + (
-                    len(result)
-                    if isinstance(result, list)
-                    else len(result) / 10
-                    if isinstance(result, str)
-                    else 0
-                ),
-            )
+            self.spend(line, 1 + _length(result))
             return result
 
         result = run(self.parsed[text], perform)
@@ -162,17 +159,15 @@ class _Expander:
                 min(places := where if isinstance(where, list) else [where], default=1) >= 1
             ):
                 picked = [self.values[name][int(place) - 1] for place in places]
-                return (
-                    "".join(picked)
-                    if isinstance(self.values[name], str)
-                    else picked
-                    if isinstance(where, list)
-                    else picked[0]
-                )
+                if isinstance(self.values[name], str):
+                    return "".join(picked)
+                return picked if isinstance(where, list) else picked[0]
             case "call", name, _:
                 return _FUNCTIONS[name](*operands)
+            case "unary", "!", [value]:
+                return not value
             case "unary", sign, [value]:
-                return not value if sign == "!" else -float(value) if sign == "-" else float(value)
+                return -float(value) if sign == "-" else float(value)
             case "binary", "&&" | "||", [_, right]:
                 return bool(right)
             case "binary", "in", [left, list(right)]:

@@ -76,7 +76,7 @@ class Notation:
                 " here.",
             )
         self.model.labels[name] = label
-        self.model.parameters[name] = self.values.pinned(name, node)
+        self.model.parameters[name] = self.values.overridable(name, node)
         return self.model.parameters[name]
 
     def switched(self) -> dict[str, Node]:

@@ -117,7 +117,7 @@ def _formulas_of(model: Description) -> list[Node]:
 def _unfollowed(scanner: Scanner, values: Values, model: Description) -> list[str]:
     """Warnings about the code that is not run."""
     nodes = [*_formulas_of(model), *model.covariance.values(), *model.transition]
-    used = {name for kind, name, _ in model.graph.inputs_of(nodes) if kind == "pin"}
+    used = {name for kind, name, _ in model.graph.inputs_of(nodes) if kind == "override"}
     stale = [
         f"MATLAB code on {scanner.source.place(offset)} may change '{name}'. It is not run, so the"
         " earlier value is used."

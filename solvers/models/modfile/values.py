@@ -108,7 +108,7 @@ class Values:
             self.in_matlab[name] = node
         else:
             self.in_matlab.pop(name, None)
-            self.formulas[name] = self.pinned(name, node) if final else node
+            self.formulas[name] = self.overridable(name, node) if final else node
 
-    def pinned(self, name: str, node: Node) -> Node:
-        return self.graph.make(Op.UNLESS_NAN, self.graph.input("pin", name), node)
+    def overridable(self, name: str, node: Node) -> Node:
+        return self.graph.make(Op.UNLESS_NAN, self.graph.input("override", name), node)

@@ -1,0 +1,116 @@
+// Controls report to the state through listeners on the document, so panels can come and go.
+import * as hand from "./hand.js";
+import { chooseModel } from "./models.js";
+import { controlOf, element, settings } from "./page.js";
+import { forgetValue } from "./paint.js";
+import { moved, stopPlaying } from "./sliders.js";
+import { go, outdate, set, state } from "./state.js";
+
+const PAUSE_IN_A_TEXT = 600; // ms
+const PAUSE_IN_A_BOX = 400; // ms
+
+let typingTimer;
+let pending = null;
+
+const listed = (attribute) => JSON.parse(attribute || "[]");
+const removing = (keys) => Object.fromEntries(keys.map((key) => [key, null]));
+
+function flushTyping() {
+  clearTimeout(typingTimer);
+  const apply = pending;
+  pending = null;
+  apply?.();
+}
+
+function type(box) {
+  const { key, clears } = controlOf(box);
+  const changes = { ...removing(listed(clears)), [key]: box.value };
+  hand.startTyping(box.id);
+  forgetValue(box.id);
+  outdate();
+  clearTimeout(typingTimer);
+  pending = () => set(changes, box.id);
+  const pause = box.tagName === "TEXTAREA" ? PAUSE_IN_A_TEXT : PAUSE_IN_A_BOX;
+  typingTimer = setTimeout(flushTyping, pause);
+}
+
+// `pairs` of settings change places if the first pair would otherwise be equal.
+function swapping(pairs, value) {
+  const { query } = state;
+  if (!pairs.length || query[pairs[0][1]] !== value) return {};
+  const exchanged = pairs.flatMap(([mine, theirs]) => [
+    [mine, query[theirs] ?? null],
+    [theirs, query[mine] ?? null],
+  ]);
+  return Object.fromEntries(exchanged);
+}
+
+function choose(select) {
+  const { key, do: action, swap, clears } = controlOf(select);
+  const { value } = select;
+  if (action === "model") chooseModel(value);
+  else if (action === "open") go({ query: { [key]: value } });
+  else set({ ...removing(listed(clears)), ...swapping(listed(swap), value), [key]: value });
+}
+
+function search(words) {
+  for (const slider of element("search").closest(".group").querySelectorAll(".slider")) {
+    slider.hidden = !slider.dataset.search.includes(words.trim().toLowerCase());
+  }
+}
+
+function changed(event) {
+  const { target } = event;
+  if (target.type === "range") event.stopPropagation();
+  if (event.type === "change") return;
+  if (target.id === "search") search(target.value);
+  else if (!controlOf(target)) return;
+  else if (target.tagName === "SELECT") choose(target);
+  else if (target.type === "range") moved(target);
+  else type(target);
+}
+
+export function pin() {
+  const { keys, starting, prefix } = settings.pinned;
+  const entries = Object.entries(state.query);
+  const pinned = Object.keys(state.query).filter((key) => key.startsWith(prefix));
+  const kept = entries.filter(([key]) => keys.includes(key) || key.startsWith(starting));
+  const ghost = Object.fromEntries(kept.map(([key, value]) => [prefix + key, value]));
+  set(pinned.length ? removing(pinned) : ghost);
+}
+
+export function present() {
+  const keys = Object.keys(settings.present);
+  const isOn = keys.every((key) => state.query[key] === settings.present[key]);
+  set(isOn ? removing(keys) : settings.present);
+}
+
+function clicked(event, actions) {
+  const target = event.target.closest("a[data-page], button");
+  if (!target || event.ctrlKey || event.metaKey) return;
+  const { page, set: changes, go: destination, do: action } = target.dataset;
+  if (action !== "play") stopPlaying();
+  flushTyping();
+  // What a button sets replaces what was typed, even a bad entry.
+  if (changes || destination) hand.forgetEdits();
+  if (page) {
+    event.preventDefault();
+    go({ path: page });
+  } else if (changes) set(JSON.parse(changes));
+  else if (destination) go(JSON.parse(destination));
+  else actions[action]?.(target);
+}
+
+// `actions` maps a button's `data-do` to a function of the button.
+export function watchControls(actions) {
+  for (const name of ["input", "change"]) document.addEventListener(name, changed, true);
+  document.addEventListener("click", (event) => clicked(event, actions));
+  document.addEventListener("focusout", () => {
+    hand.stopTyping();
+    flushTyping();
+  });
+  document.addEventListener("keydown", ({ key, target }) => {
+    if (key === "Enter" && target.tagName === "INPUT") flushTyping();
+  });
+  addEventListener("pagehide", flushTyping);
+}

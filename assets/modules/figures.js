@@ -1,0 +1,58 @@
+// Draws the figures, in the theme's colours and the card's size of type.
+import { element, setProps } from "./page.js";
+import { colour, theme } from "./theme.js";
+
+const TITLE_SCALE = 1.08;
+const REGION_SCALE = 1.25;
+const figures = {}; // as JSON, by card
+
+export const plotOf = (card) => document.querySelector(`#graph-${card} .js-plotly-plot`);
+
+export function dressed(card, scheme, size) {
+  const filled = (_, name) => `"${colour(name, scheme)}"`;
+  const figure = JSON.parse(figures[card].replace(/"@([a-z0-9-]+)"/g, filled));
+  const { layout } = figure;
+  Object.assign(layout.font, { family: getComputedStyle(document.body).fontFamily, size });
+  for (const [key, axis] of Object.entries(layout)) {
+    if (/^[xy]axis/.test(key) && axis.title) axis.title.font = { size: TITLE_SCALE * size };
+  }
+  for (const note of layout.annotations || []) {
+    if (note.name === "region") note.font.size = REGION_SCALE * size;
+  }
+  // A finger on a figure should scroll the page.
+  const zooms = layout.meta?.zoom && !matchMedia("(pointer: coarse)").matches;
+  if (!layout.scene && !zooms) layout.dragmode = false;
+  return figure;
+}
+
+function draw(card, draft = false) {
+  const { fontSize } = getComputedStyle(element(`card-${card}`).querySelector(".plot"));
+  const figure = dressed(card, theme(), Number.parseFloat(fontSize));
+  const plot = plotOf(card);
+  // Dash makes the plot; after that Plotly alone is quicker. A drag needs no layer for hovering.
+  const data = figure.data.filter((trace) => !draft || trace.opacity !== 0);
+  if (plot?.layout) window.Plotly.react(plot, data, { ...figure.layout, autosize: true });
+  else setProps(`graph-${card}`, { figure });
+}
+
+function stateOf(picture) {
+  if (!picture) return "absent";
+  return picture.figure ? "figure" : "words";
+}
+
+export function showCards(response, sent) {
+  for (const [card, picture] of Object.entries(response.cards || {})) {
+    const section = element(`card-${card}`);
+    if (section.dataset.state !== stateOf(picture)) section.dataset.state = stateOf(picture);
+    if (!picture?.figure) continue;
+    section.querySelector(".plot").setAttribute("aria-label", `Figure: ${picture.title}`);
+    const text = JSON.stringify(picture.figure);
+    if (sent.draft && text === figures[card]) continue;
+    figures[card] = text;
+    draw(card, sent.draft);
+  }
+}
+
+export function redraw() {
+  for (const card of Object.keys(figures)) draw(card);
+}

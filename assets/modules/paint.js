@@ -1,0 +1,161 @@
+// Puts an answer on the page: panels, the values of controls, and messages.
+import { numberLines } from "./editor.js";
+import * as hand from "./hand.js";
+import { controlOf, element, notify, setProps, shell } from "./page.js";
+
+const ANNOUNCE_AFTER = 300; // ms
+
+export let fingerprints = {}; // of the slots on screen
+const openFolds = new Map();
+let values = {};
+let errors = {};
+let focused = null;
+let paintedSubject = "";
+let announceTimer;
+
+// The visitor has changed this control since the server gave its value.
+export const forgetValue = (id) => delete values[id];
+
+// What is being typed, or was typed and refused, is the visitor's and is never overwritten.
+function isTheirs(id) {
+  const box = element(id);
+  if (!box) return false;
+  return hand.typingIn === id || (hand.hasEdited(id) && controlOf(box)?.key in errors);
+}
+
+function keepTyping(children) {
+  for (const { props } of [children].flat().filter((child) => child?.props)) {
+    if ("value" in props && props.id && isTheirs(props.id)) props.value = element(props.id).value;
+    keepTyping(props.children);
+  }
+  return children;
+}
+
+function showValues() {
+  for (const [id, value] of Object.entries(values)) {
+    const control = element(id);
+    if (!control) continue;
+    forgetValue(id);
+    if (control.tagName === "SELECT") control.value = value;
+    else if (!isTheirs(id) && control.value !== String(value)) setProps(id, { value });
+  }
+}
+
+function showErrors() {
+  for (const control of document.querySelectorAll("[data-key]")) {
+    const message = control.querySelector(".message");
+    const words = errors[control.dataset.key] || "";
+    if (message.textContent === words) continue;
+    message.textContent = words;
+    for (const input of control.querySelectorAll("input, textarea")) {
+      input.setAttribute("aria-invalid", Boolean(words));
+      input.setAttribute("aria-errormessage", message.id);
+    }
+    if (words) control.closest("details")?.setAttribute("open", "");
+  }
+}
+
+const shownHeadline = () => document.querySelector("[data-announce]")?.dataset.announce || "";
+
+function announce() {
+  const headline = shownHeadline();
+  const announcer = element("announcer");
+  clearTimeout(announceTimer);
+  if (announcer.textContent === headline) return;
+  announceTimer = setTimeout(() => announcer.replaceChildren(headline), ANNOUNCE_AFTER);
+}
+
+// Dash renders a panel some time after it is given one, and may rebuild its elements.
+function afterRender() {
+  for (const select of document.querySelectorAll("select[data-value]")) {
+    const wanted = select.dataset.value + [...select.options].map((option) => option.value);
+    if (select.dataset.shown === wanted) continue;
+    select.dataset.shown = wanted;
+    select.value = select.dataset.value;
+  }
+  for (const [id, open] of openFolds) {
+    if (element(id) && element(id).open !== open) element(id).open = open;
+  }
+  if (focused && document.activeElement === document.body) {
+    element(focused)?.focus({ preventScroll: true });
+  }
+  showValues();
+  showErrors();
+  announce();
+  requestAnimationFrame(numberLines);
+}
+
+export function watchPage() {
+  const observer = new MutationObserver(afterRender);
+  const attributeFilter = ["data-announce", "data-value"];
+  for (const slot of document.querySelectorAll("[data-slot]")) {
+    observer.observe(slot, { childList: true, subtree: true, attributeFilter });
+  }
+  const noteFold = ({ target }) => target.id && openFolds.set(target.id, target.open);
+  const noteFocus = ({ type, target }) => {
+    focused = type === "focusin" ? target.id : null;
+  };
+  document.addEventListener("toggle", noteFold, true);
+  document.addEventListener("focusin", noteFocus);
+  document.addEventListener("pointerdown", noteFocus, true);
+}
+
+function showFrame({ path, present, title, question }) {
+  Object.assign(shell.dataset, { page: path, present: present ? "on" : "off" });
+  document.title = title;
+  element("question").textContent = question;
+  element("present").setAttribute("aria-pressed", present);
+  for (const link of document.querySelectorAll("nav a")) {
+    link.setAttribute("aria-current", link.dataset.page === path ? "page" : "false");
+  }
+}
+
+// In a `hurried` frame of a drag, only a change of verdict is worth rebuilding a panel for.
+function fillSlots(response, stale, hurried) {
+  const prints = { ...fingerprints, ...response.have };
+  for (const [name, children] of Object.entries(response.panels)) {
+    const slot = element(name);
+    const inUse = hand.held && slot?.contains(hand.held);
+    const headline = children[0]?.props?.["data-announce"];
+    const canWait = hurried && !(headline && headline !== shownHeadline());
+    const keepsOldResults = stale && slot?.dataset.slot !== "controls";
+    if (inUse || canWait || keepsOldResults) prints[name] = fingerprints[name] || "";
+    else setProps(name, { children: keepTyping(children) });
+  }
+  fingerprints = prints;
+}
+
+// The last good picture stays, dimmed, unless it belongs to another page, model or file.
+function markStale(stale, subject) {
+  if (stale) {
+    shell.dataset.stale = subject === paintedSubject ? "old" : "none";
+  } else {
+    shell.dataset.stale = "no";
+    paintedSubject = subject;
+  }
+}
+
+function showProgress(progress, stale) {
+  const place = document.querySelector("#card-main .progress");
+  place.hidden = progress >= 1 || stale;
+  place.querySelector("progress").value = progress;
+}
+
+// The answer is `current` unless the visitor has moved on since asking.
+export function showPanels(response, sent, current) {
+  element("problem").textContent = response.refused || response.problem;
+  if (response.refused) {
+    shell.dataset.stale = "old";
+    return;
+  }
+  errors = response.errors;
+  const stale = Boolean(Object.keys(errors).length || response.problem);
+  if (sent.upload || sent.opening) paintedSubject = "";
+  markStale(stale, response.subject.join());
+  if (response.dropped.length) notify(`Left out: ${response.dropped.join("; ")}.`);
+  showFrame(response);
+  fillSlots(response, stale, !sent.sides && sent.draft);
+  if (current && !sent.draft) values = { ...response.values };
+  showProgress(response.progress, stale);
+  afterRender();
+}

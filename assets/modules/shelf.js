@@ -1,0 +1,93 @@
+// The visitor's own models and each model's settings. callbacks/state/shelf.py decides what is a
+// new model; this only stores it. Each has a key of its own, so two tabs cannot undo each other.
+import { notify, settings } from "./page.js";
+import * as storage from "./storage.js";
+
+const WORKING = "saddlepath.working.1";
+const MODEL = "saddlepath.model.1.";
+const GALLERY_SETTINGS = "saddlepath.settings.1.";
+const LEGACY = "saddlepath.own.1";
+export const FULL =
+  "This browser's storage is full or switched off, so your latest model will be lost when this " +
+  "tab closes. Under Models, download it, or delete others to make room.";
+
+let listed = null;
+let lastMemory = "";
+let held = {};
+const fromLinks = new Map();
+
+addEventListener("storage", () => {
+  listed = null;
+});
+
+function isSound(model) {
+  const hasTexts = ["name", "digest", "texts"].every((part) => typeof model?.[part] === "string");
+  return hasTexts && settings.shelf.kinds.includes(model.kind);
+}
+
+export function find(id) {
+  const model = storage.readObject(MODEL + id);
+  return isSound(model) ? { ...model, id } : null;
+}
+
+export function models() {
+  const ids = storage.keysFrom(MODEL).map((key) => key.slice(MODEL.length));
+  const byName = (one, other) => one.name.localeCompare(other.name, undefined, { numeric: true });
+  return ids.map(find).filter(Boolean).sort(byName);
+}
+
+export function put({ id, ...model }) {
+  listed = null;
+  return storage.write(MODEL + id, JSON.stringify(model));
+}
+
+export function remove(id) {
+  listed = null;
+  storage.write(MODEL + id, null);
+}
+
+// The stored models, one of each kind at most, whose texts are the ones being worked on.
+export const inHand = () => Object.values(held).map(find).filter(Boolean);
+
+export const working = () => storage.read(WORKING);
+export const keepWorking = (own) => storage.write(WORKING, own || null);
+
+export function forRequest() {
+  listed ??= models().map(({ id, name, kind, digest }) => ({ id, name, kind, digest }));
+  return { shelf: listed, legacy: storage.read(LEGACY) };
+}
+
+export function settingsOf(name) {
+  const stored = find(name)?.settings ?? storage.readObject(GALLERY_SETTINGS + name);
+  return fromLinks.get(name) ?? stored;
+}
+
+function storeSettings(name, values) {
+  const model = find(name);
+  fromLinks.delete(name);
+  if (model) put({ ...model, settings: values });
+  else storage.write(GALLERY_SETTINGS + name, JSON.stringify(values));
+}
+
+// Only the visitor's own changes replace what is stored. A link's settings last for this tab.
+function remember(memory, sent) {
+  const changed = JSON.stringify(memory) !== lastMemory;
+  lastMemory = JSON.stringify(memory);
+  if (!changed || !memory) return;
+  if (!sent.opening) storeSettings(memory.name, memory.settings);
+  else if (Object.keys(sent.query).length) fromLinks.set(memory.name, memory.settings);
+}
+
+function file(model) {
+  const known = find(model.id);
+  return put(known ? { ...model, name: known.name } : model);
+}
+
+export function absorb(response, sent) {
+  held = response.held;
+  const stored = response.filed.map(file).every(Boolean);
+  if (!stored) notify(FULL);
+  if (sent.legacy && stored) storage.write(LEGACY, null);
+  else if (sent.legacy) storage.setAside(LEGACY);
+  if (!sent.draft) remember(response.memory, sent);
+}

@@ -1,0 +1,172 @@
+// The view lives here and in the address bar. The server checks it and sends it back tidied.
+import * as hand from "./hand.js";
+import { settings } from "./page.js";
+import * as shelf from "./shelf.js";
+
+// Writes to the history are slow, and Safari refuses more than 100 in ten seconds.
+const WRITE_EVERY = 150; // ms
+const OWN_MARK = "#own=";
+
+// The parts of a request that describe the view. It is replaced at each change, never altered.
+export let state = null;
+export let version = 0;
+export let fitsInALink = true;
+
+let onChange = () => {};
+let gestureUnderWay = null; // a drag or a run of typing, which keeps rewriting one history entry
+let lastWrite = 0;
+let writeTimer = null;
+let waiting = null;
+
+const without = (object, keys) =>
+  Object.fromEntries(Object.entries(object).filter(([key]) => !keys.includes(key)));
+const only = (object, keys) =>
+  Object.fromEntries(Object.entries(object).filter(([key]) => keys.includes(key)));
+
+export function address() {
+  const query = new URLSearchParams(state.query).toString().replaceAll("%2C", ",");
+  const page = settings.prefix + state.path.slice(1);
+  return page + (query && `?${query}`) + (state.shared && OWN_MARK + state.shared);
+}
+
+function cancelWrite() {
+  clearTimeout(writeTimer);
+  writeTimer = null;
+}
+
+function write(method) {
+  cancelWrite();
+  lastWrite = performance.now();
+  history[method]({ ...state, upload: null }, "", address());
+}
+
+function rewriteSoon() {
+  cancelWrite();
+  const tooSoon = hand.held || performance.now() - lastWrite < WRITE_EVERY;
+  if (tooSoon) writeTimer = setTimeout(rewriteSoon, WRITE_EVERY);
+  else write("replaceState");
+}
+
+// Every change goes through here. Changes with the same `gesture` share one history entry.
+function commit(change, gesture = null) {
+  const continues = gesture !== null && gesture === gestureUnderWay;
+  if (!continues && writeTimer) write("replaceState");
+  state = { ...state, ...change };
+  gestureUnderWay = gesture;
+  version++;
+  if (continues) rewriteSoon();
+  else write("pushState");
+  onChange();
+}
+
+export function endGesture() {
+  gestureUnderWay = null;
+}
+
+// Marks any answer that is on its way as older than what is on the page.
+export function outdate() {
+  version++;
+}
+
+// Null removes a setting. Long texts go to `edits`, which the server packs.
+export function set(changes, gesture) {
+  const query = { ...state.query };
+  for (const [key, value] of Object.entries(without(changes, settings.texts))) {
+    if (value === null) delete query[key];
+    else query[key] = String(value);
+  }
+  commit({ query, edits: { ...state.edits, ...only(changes, settings.texts) } }, gesture);
+}
+
+// A `query` replaces the settings; without one they follow the visitor to the new page.
+export function go({ path, query, ...more }) {
+  const fresh = query && { ...only(state.query, settings.sticky), ...query };
+  const carried = without(state.query, settings.ofThePage);
+  commit({ path: path || state.path, query: fresh || carried, ...more });
+}
+
+export const upload = (file) => commit({ upload: file });
+
+function goOnIfSettled() {
+  if (Object.keys(state.edits).length) return;
+  const next = waiting;
+  waiting = null;
+  next?.();
+}
+
+// Opens a view as a link would, once what was last typed has reached the shelf.
+export function open({ path, query, shared = "" }) {
+  waiting = () => go({ path, query, shared, edits: {}, upload: null, opening: true });
+  goOnIfSettled();
+}
+
+export function dropWhatWasRefused() {
+  state = { ...state, upload: null, edits: waiting ? {} : state.edits };
+  goOnIfSettled();
+}
+
+// The server's settings, with whatever the visitor has changed since they were sent.
+function rebased(tidied, sent) {
+  const keys = Object.keys({ ...sent, ...state.query });
+  const changed = keys.filter((key) => sent[key] !== state.query[key]);
+  return { ...without(tidied, changed), ...only(state.query, changed) };
+}
+
+function adoptOutdated(response, sent) {
+  const { model } = settings.keys;
+  const edited = Object.keys(sent.edits);
+  const done = edited.filter((key) => sent.edits[key] === state.edits[key]);
+  const sameModel = state.query[model] === sent.query[model];
+  const settlesTheModel = edited.length || (sent.opening && !sent.query[model]);
+  if (sameModel && settlesTheModel)
+    state = { ...state, query: rebased(response.query, sent.query) };
+  if (edited.length && state.shared === sent.shared) state = { ...state, shared: "" };
+  state = { ...state, edits: without(state.edits, done) };
+}
+
+// Takes the server's tidy copy of the view.
+export function adopt(response, sent) {
+  shelf.absorb(response, sent);
+  if (response.own !== null && sent.own === state.own) {
+    state = { ...state, own: response.own };
+    shelf.keepWorking(state.own);
+  }
+  if (sent.version === version) {
+    const { path, query, shared } = response;
+    state = { ...state, path, query, shared, edits: {}, upload: null, opening: false };
+    fitsInALink = response.fits;
+    rewriteSoon();
+  } else {
+    adoptOutdated(response, sent);
+  }
+  goOnIfSettled();
+}
+
+function readAddress() {
+  const path = `/${location.pathname.slice(settings.prefix.length).replace(/\/$/, "")}`;
+  const query = Object.fromEntries(new URLSearchParams(location.search));
+  const digest = query[settings.keys.digest];
+  // A model that is too large for a link may be on this browser's shelf.
+  const kept = digest && shelf.models().find((model) => model.digest.startsWith(digest));
+  const inLink = location.hash.startsWith(OWN_MARK) && location.hash.slice(OWN_MARK.length);
+  return { path, query, shared: inLink || kept?.texts || "", edits: {}, upload: null };
+}
+
+function openAddress() {
+  // An earlier version of a model comes back as it was, without being shelved beside the later one.
+  const revisited = history.state?.query && history.state.own && !history.state.opening;
+  const view = history.state?.query ? history.state : readAddress();
+  const shared = revisited ? "" : view.shared;
+  state = { ...view, shared, own: view.own || shelf.working(), opening: true };
+  cancelWrite();
+  endGesture();
+  hand.stopTyping();
+  version++;
+  onChange();
+}
+
+export function followAddress(listener) {
+  onChange = listener;
+  addEventListener("popstate", openAddress);
+  openAddress();
+}

@@ -1,0 +1,33 @@
+"""`/model`: a model of one's own, as equations or matrices, and the smallest cases."""
+
+from callbacks.pages.model import equations, matrices, small_cases
+from callbacks.pages.page import Page, Screen
+from callbacks.state.view import View
+from layouts.screen import Content
+
+# The controls, the editor and the screen for each way to start.
+_INPUTS = {
+    "equations": (equations.controls, equations.editor, equations.screen),
+    "matrices": (matrices.controls, matrices.editor, matrices.screen),
+    "scalar": (small_cases.scalar_controls, None, small_cases.scalar_screen),
+    "plans": (small_cases.plan_controls, None, small_cases.plan_screen),
+}
+
+
+def controls(view: View) -> list[Content]:
+    return _INPUTS[view.input][0](view)
+
+
+def editor(view: View) -> list[Content]:
+    own = _INPUTS[view.input][1]
+    return [
+        View.input.buttons(view, clears=[View.tab.key, View.focus.key]),
+        *(own(view) if own else ()),
+    ]
+
+
+def screen(view: View) -> Screen:
+    return _INPUTS[view.input][2](view)
+
+
+PAGE = Page("/model", "Model", "And my own model?", controls, screen, editor)

@@ -1,0 +1,70 @@
+"""What a page is made of."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from callbacks.panels.panel import Panel
+from callbacks.state.view import View
+from layouts.screen import Content, Picture
+from layouts.shell import CARDS
+
+
+@dataclass(frozen=True)
+class Screen:
+    """The first of the `panels` is the main picture, or None on a page that leads with its editor.
+
+    They are drawn from `view`, which a page may have adjusted. Only the verdict is ready; the rest
+    is made when a request needs it, and most frames of a drag need only the main picture.
+    """
+
+    view: View
+    verdict: Content
+    panels: Sequence[Panel | None]
+    script: Callable[[], str]
+    folds: Callable[[], Content] = tuple
+    choosers: bool = True  # whether the first panel keeps its choosers
+
+    @property
+    def cards(self) -> dict[str, Panel | None]:
+        """Each card's panel. The one in focus changes places with the main one."""
+        places = [*self.panels, *[None] * len(CARDS)][: len(CARDS)]
+        for k, panel in enumerate(places):
+            if panel and panel.name == self.view.focus:
+                places[0], places[k] = panel, places[0]
+        return dict(zip(CARDS, places, strict=True))
+
+    def focus_for(self, card: str) -> str | None:
+        """The focus that would make this card's panel the main picture, if it is not."""
+        panel = self.cards[card]
+        if panel is None or (card == CARDS[0] and self.panels[0] is not None):
+            return None
+        return "" if panel is self.panels[0] or card == CARDS[0] else panel.name
+
+    def picture(self, card: str) -> Picture | None:
+        panel = self.cards.get(card)
+        if panel is None:
+            return None
+        picture = panel.draw(self.view, card == CARDS[0])
+        return (
+            picture
+            if self.choosers or panel is not self.panels[0]
+            else replace(picture, choosers=())
+        )
+
+
+def _nothing(_view: View) -> Content:
+    return None
+
+
+@dataclass(frozen=True)
+class Page:
+    """`controls` and `editor` must work even when the model does not, so that it can be mended."""
+
+    path: str
+    title: str
+    question: str
+    controls: Callable[[View], list[Content]]
+    screen: Callable[[View], Screen]
+    editor: Callable[[View], Content] = _nothing
+    # A lesson chooses its own sliders, and its settings are not the ones to remember for a model.
+    guided: bool = False

@@ -1,0 +1,92 @@
+"""`/phase`: how the state moves, in the current model or in any 2×2 system."""
+
+from dataclasses import replace
+
+from callbacks.exports import scripts
+from callbacks.pages.page import Page, Screen
+from callbacks.pages.phase import constant, examples, switching
+from callbacks.pages.phase.shared import Labels, system_chooser
+from callbacks.panels import sidebar
+from callbacks.panels.equations import equations_fold
+from callbacks.panels.panel import Panel
+from callbacks.panels.verdict import solve, verdict_box
+from callbacks.state.fitting import ENTRIES
+from callbacks.state.view import View
+from layouts.controls import group
+from layouts.screen import Content, Picture
+from solvers import ModelError
+from solvers.constant import phase_portrait
+from solvers.constant.phase import Portrait
+from solvers.errors import listing
+from solvers.models.description import Label
+from solvers.switching.examples import Planar
+
+MODEL_WINDOW = (-4.0, 4.0, -4.0, 4.0)
+
+
+def controls(view: View) -> list[Content]:
+    if view.system == "model":
+        return [*sidebar.model_controls(view, shocks=False), sidebar.dock(view)]
+    if view.system == "free":
+        return [
+            group("Time", [View.time.buttons(view)]),
+            group("The matrix A", [entry.control(view) for entry in ENTRIES]),
+            group("The constant b", [View.b1.control(view), View.b2.control(view)]),
+            sidebar.dock(view),
+        ]
+    return [*examples.controls(view), sidebar.dock(view)]
+
+
+def _named(portrait: Portrait) -> str:
+    if portrait.on_the_edge:
+        return "a degenerate case, with a root on the edge of stability"
+    return f"{'an' if portrait.name[0] in 'aeiou' else 'a'} {portrait.name}"
+
+
+def _state_labels(view: View) -> Labels:
+    model = view.model
+    if len(model.states) != 2:
+        raise ModelError(
+            "A phase diagram needs exactly two state variables, and this model has"
+            f" {len(model.states)}. Choose another system above."
+        )
+    first, second = (model.labels.get(name, Label(name)) for name in model.states)
+    if model.lagged:
+        first = replace(first, words=f"{first.words} last period".strip())
+    return first, second
+
+
+def _model(view: View) -> Screen:
+    labels, solution = _state_labels(view), solve(view)
+    matrices = view.model.matrices(view.parameters)
+    portraits = {regime: phase_portrait(matrices[regime]) for regime in view.in_play}
+    if len(portraits) == 1:
+        (portrait,) = portraits.values()
+        words = f"The picture is {_named(portrait)}. {constant.description(portrait)}"
+        verdict = verdict_box(view, solution, words)
+        drawn = constant.screen(view, portrait, labels, MODEL_WINDOW, verdict)
+    else:
+        chain = solution.transition if view.order is None else None
+        system = Planar(matrices, 0 * matrices[:, 0], chain, view.order or ())
+        frozen = listing(f"regime {k + 1} is {_named(each)}" for k, each in portraits.items())
+        verdict = verdict_box(view, solution, f"On its own, {frozen}.")
+        drawn = switching.screen(view, system, labels, MODEL_WINDOW, verdict)
+    return replace(drawn, folds=lambda: [equations_fold(view, solution.system), drawn.folds()])
+
+
+def screen(view: View) -> Screen:
+    if view.system == "free":
+        return constant.free_system(view)
+    if view.system != "model":
+        return examples.screen(view)
+    try:
+        return _model(view)
+    except ModelError as error:
+        if error.culprit:  # a control is at fault, and is marked
+            raise
+        refusal = Picture("Phase diagram", None, str(error), [system_chooser(view)])
+        main = Panel("diagram", lambda _view, _large: refusal)
+        return Screen(view, None, [main], lambda: scripts.model_script(view, scripts.PLOT_ROOTS))
+
+
+PAGE = Page("/phase", "Phase", "How does the state move?", controls, screen)

@@ -1,0 +1,1 @@
+"""What pages share: the sidebar, the verdict, roots, responses, equations and maps."""

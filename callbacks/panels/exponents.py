@@ -1,0 +1,130 @@
+"""Lyapunov exponents over two parameters, along one, and along one long path."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from callbacks.panels import maps
+from callbacks.panels.panel import panel
+from callbacks.panels.verdict import solve
+from callbacks.state.view import View, once_per_view
+from layouts.controls import draw_again
+from layouts.figures import exponents as figures
+from layouts.figures.series import convergence
+from layouts.glossary import GLOSSARY
+from layouts.screen import Content, Picture
+from solvers import ModelError
+from solvers.models.margins import Points, Question, margins_at
+from solvers.models.solution import Solution
+from solvers.switching import running_exponents
+from solvers.switching.sampling import RunningEstimate, running_along_pattern
+
+CRITERION = "lyapunov"
+FINE_LINE, COARSE_LINE = 401, 121  # points
+LONG_PATH = 20_000  # periods
+MOST_FOLLOWED = 12  # variables
+_HINTS = {
+    "surface": "Drag to turn the surface.",
+    "line": "Shaded where the lower curve is above zero: determinate. Click to move the point.",
+}
+
+
+def solution_of(view: View) -> Solution:
+    return solve(view, CRITERION)
+
+
+def question_of(view: View) -> Question:
+    """With lags only the deciding exponent has a meaning."""
+    largest = view.exponent == "largest" and not view.model.lagged
+    return replace(maps.map_question(view, CRITERION), largest=largest)
+
+
+@once_per_view
+def exponent_here(view: View) -> float:
+    question = question_of(view)
+    if not question.largest:
+        return solution_of(view).margin
+    return float(margins_at(view.model.compiled, Points(view.parameters), question).margin[0])
+
+
+def _with_controls(view: View, picture: Picture, large: bool, style: str) -> Picture:
+    if not large:
+        return picture
+    choosers: list[Content] = [] if view.model.lagged else [View.exponent.control(view)]
+    choosers += [View.draw.control(view), *maps.axis_choosers(view)]
+    hint = _HINTS.get(style, maps.CLICK_HINT)
+    return replace(picture, choosers=choosers, note=maps.zoom_out(view) or hint)
+
+
+@panel("exponents")
+def exponent_map(view: View, large: bool) -> Picture:
+    frame, plan = maps.frame_of(view), maps.plan_of(view, question_of(view))
+    lattice = replace(plan, draft=view.draft or not large).heat_lattice()
+    traced = maps.traced_map(view, plan, lattice, resume=large)
+    name = "deciding exponent" if view.model.lagged else f"{view.exponent} exponent"
+    style = View.draw.default if view.draw == "line" else view.draw
+    if style == "surface":
+        figure = figures.exponent_surface(frame, traced.margin, name, exponent_here(view))
+    else:
+        ghost = maps.ghost_of(view, plan, None if view.model.lagged else CRITERION)
+        figure = figures.exponent_map(frame, traced.margin, name, style == "contours", ghost)
+    picture = Picture(
+        f"The {name}",
+        figure,
+        help=GLOSSARY["exponent"],
+        table=lambda: maps.map_rows(plan),
+        progress=traced.progress,
+        carry=maps.carry_of(traced),
+    )
+    return _with_controls(view, picture, large, style)
+
+
+@panel("exponent-lines")
+def exponent_lines(view: View, large: bool) -> Picture:
+    frame, question = maps.frame_of(view), question_of(view)
+    owner = view.model.compiled.description.regime_of.get(view.x, -1)
+    regime = owner if owner in view.in_play else view.in_play[0]
+    sides = (False,) if view.model.lagged else (False, True)
+    curves = [Question((regime,))] + ([] if question.constant else [question])
+    questions = [replace(asked, largest=side) for asked in curves for side in sides]
+    most = FINE_LINE if large and not view.draft else COARSE_LINE
+    across, margins = maps.plan_of(view, question).lines(frame.point[1], most, questions)
+    alone, switching = margins[: len(sides)], None if question.constant else margins[len(sides) :]
+    name = f"Regime {regime + 1} alone" if view.switches else "Exponents"
+    figure = figures.exponent_lines(frame, across, switching, alone, name, large)
+    title = f"Exponents along {frame.labels[0].symbol}"
+    return _with_controls(view, Picture(title, figure, help=GLOSSARY["exponent"]), large, "line")
+
+
+def _running(view: View) -> RunningEstimate:
+    model = view.model
+    if model.lagged or len(model.core) > MOST_FOLLOWED:
+        raise ModelError(
+            f"This needs a purely forward-looking model with at most"
+            f" {MOST_FOLLOWED} such variables."
+        )
+    matrices = model.matrices(view.parameters)
+    if view.order is None:
+        return running_exponents(matrices, model.transition(view.parameters), LONG_PATH, view.seed)
+    return running_along_pattern(matrices, view.order)
+
+
+@panel("long-path")
+def long_path(view: View, _large: bool) -> Picture:
+    title = "Estimate from one long path"
+    try:
+        running = _running(view)
+    except ModelError as error:
+        return Picture(title, None, str(error))
+    column, exact = 0 if question_of(view).largest else -1, exponent_here(view)
+    if not np.isfinite([exact, running.exponents[-1, column]]).all():
+        return Picture(title, None, "A root is zero or infinite here, so the exponent is infinite.")
+    return Picture(
+        title,
+        convergence(running, column, exact),
+        tools=[draw_again(View.seed, view.seed)] if view.order is None else [],
+        help=(
+            "Multiply the matrices along a drawn path, and average the growth (the QR method). The"
+            " strip shows its first 100 regimes."
+        ),
+    )

@@ -1,0 +1,136 @@
+"""What the maps over two parameters share: their frame, their controls and their instalments."""
+
+import base64
+import binascii
+from dataclasses import replace
+
+import numpy as np
+
+from callbacks.state import links
+from callbacks.state.caches import Cache
+from callbacks.state.view import PARAMETER, View, once_per_view
+from layouts.controls import button, fold
+from layouts.figures.base import Trace
+from layouts.figures.maps import Frame, ghost
+from layouts.screen import Content, Rows
+from solvers import ModelError
+from solvers.models.margins import Question
+from solvers.models.planning import Plan
+from solvers.models.tracing import Lattice, Traced
+from solvers.spreadsheet import grid_rows
+from solvers.switching.growth import DRAFT, SCREEN
+from solvers.verdict import Array
+
+CLICK_HINT = "Click to move the point; drag to zoom."
+LONGEST_CHOICE = 36
+_CARRIED = "<f4"
+_MAPS: Cache[Traced] = Cache(
+    24, lambda traced: 1000 + 4 * traced.error.nbytes + traced.computed.nbytes
+)
+
+
+@once_per_view
+def frame_of(view: View) -> Frame:
+    model = view.model
+    if not view.x or not view.y:
+        raise ModelError("A map needs two parameters, and this model has fewer.")
+    across, up = view.xrange or model.range_of(view.x), view.yrange or model.range_of(view.y)
+    return Frame(
+        (PARAMETER + view.x, PARAMETER + view.y),
+        (model.labels[view.x], model.labels[view.y]),
+        view.zoom or (*across, *up),
+        (view.values[view.x], view.values[view.y]),
+    )
+
+
+def map_question(view: View, criterion: str | None = None) -> Question:
+    return view.question(DRAFT if view.draft else SCREEN, criterion)
+
+
+def plan_of(view: View, question: Question) -> Plan:
+    """Moving the point along an axis does not change the map."""
+    names = view.x, view.y
+    overrides = {name: value for name, value in view.parameters.items() if name not in names}
+    return Plan(view.model.compiled, overrides, question, names, frame_of(view).window, view.draft)
+
+
+def traced_map(view: View, plan: Plan, lattice: Lattice, resume: bool = False) -> Traced:
+    """Only the main map is `resume`d over several requests."""
+    earlier = _earlier(view.carry if resume else "")
+    overrides = tuple(sorted(plan.overrides.items()))
+    key = links.digest(view.model.text), plan.question, overrides, plan.names, plan.window, lattice
+    if not len(earlier) and (found := _MAPS.find(key)):
+        return found
+    traced = plan.trace(lattice, earlier)
+    # What a browser sent back may be made up, so a map that used it is that visitor's alone.
+    ours = not len(earlier) and traced.progress == 1
+    return _MAPS.keep(key, traced) if ours and plan.quick else traced
+
+
+def _earlier(carry: str) -> Array:
+    try:
+        values = np.frombuffer(base64.b64decode(carry), _CARRIED).reshape(-1, 3)
+    except (binascii.Error, ValueError):
+        return np.zeros((0, 3))
+    return values if not np.isinf(values).any() else values[:0]
+
+
+def carry_of(traced: Traced) -> str:
+    if traced.progress == 1:
+        return ""
+    return base64.b64encode(traced.computed.astype(_CARRIED).tobytes()).decode()
+
+
+def map_rows(plan: Plan) -> Rows:
+    return grid_rows(plan.even_grid())
+
+
+def ghost_of(view: View, plan: Plan, criterion: str | None = None) -> list[Trace]:
+    """The pinned view's frontier and point on the same map."""
+    pinned = view.pinned
+    if pinned is None:
+        return []
+    asked = pinned.question(plan.question.effort, criterion)
+    asked = replace(asked, largest=plan.question.largest, sets_aside=plan.question.sets_aside)
+    overrides = {name: value for name, value in pinned.parameters.items() if name not in plan.names}
+    old = replace(plan, overrides=overrides, question=asked)
+    point = pinned.values[view.x], pinned.values[view.y]
+    return ghost(frame_of(view), traced_map(view, old, old.frontier_lattice()), point)
+
+
+def axis_choosers(view: View) -> list[Content]:
+    """Choosing the other axis's parameter swaps the two."""
+    idle, labels = view.idle_parameters(), view.model.labels
+    names = [name for name in view.model.parameters if name not in idle]
+    titles = {name: str(labels[name])[:LONGEST_CHOICE] for name in names}
+    across, up = (View.x, View.xrange), (View.y, View.yrange)
+    return [
+        own[0].chooser(
+            view,
+            titles,
+            swap=[[own[0].key, other[0].key], [own[1].key, other[1].key]],
+            clears=[own[1].key, View.zoom.key],
+        )
+        for own, other in ((across, up), (up, across))
+    ]
+
+
+def zoom_out(view: View) -> list[Content]:
+    change = {View.zoom.key: None}
+    reset = button("Reset zoom", "Show the whole picture again.", name="zoom-out", set=change)
+    return [reset] if view.zoom else []
+
+
+def range_fold(view: View) -> Content:
+    if not view.has_model:
+        return None
+    boxes = [
+        ends.control(
+            view,
+            placeholder="{:g}, {:g}".format(*view.model.range_of(name)),
+            clears=[View.zoom.key],
+        )
+        for name, ends in ((view.x, View.xrange), (view.y, View.yrange))
+        if name
+    ]
+    return fold("ranges", "Axis ranges", boxes) if boxes else None

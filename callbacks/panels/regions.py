@@ -1,0 +1,72 @@
+"""Regions of verdicts over two parameters."""
+
+from callbacks.panels import maps
+from callbacks.panels.panel import panel
+from callbacks.panels.verdict import compared
+from callbacks.state.view import View
+from layouts.figures.maps import empty_map, region_map
+from layouts.screen import Content, Picture
+from solvers import ModelError
+from solvers.errors import listing
+from solvers.models.tracing import Traced
+from solvers.switching.criteria import CRITERIA, Criterion
+
+
+def _criterion_tools(view: View) -> tuple[list[Content], list[Content]]:
+    """Those above the map, and those below it."""
+    if not view.at_random:
+        return [], []
+    model = view.model
+    refused = {name: reason for name in CRITERIA if (reason := model.refusal(name))}
+    below: list[Content] = [View.q.control(view)] if CRITERIA[view.criterion].q is None else []
+    if model.lagged:
+        below.append(f"The other criteria do not apply. They need {model.needs(min(refused))}.")
+    elif compared(view):
+        below.append(View.overlay.control(view))
+    return [View.criterion.control(view, refused=refused)], below
+
+
+def _other_frontiers(view: View) -> tuple[dict[Criterion, Traced], list[str]]:
+    """The maps of the other criteria, and the titles of those that are too slow to lay over."""
+    others, slow = {}, []
+    for name in compared(view) if view.overlay else ():
+        if name == view.criterion:
+            continue
+        plan = maps.plan_of(view, maps.map_question(view, name))
+        if plan.quick:
+            others[CRITERIA[name]] = maps.traced_map(view, plan, plan.frontier_lattice())
+        else:
+            slow.append(CRITERIA[name].title)
+    return others, slow
+
+
+def _hints(view: View, slow: list[str]) -> list[Content]:
+    if slow:
+        sentence = f"Too slow to overlay for this model: {listing(slow)}."
+        return [f"{sentence} Choose one as the criterion to map it.", *maps.zoom_out(view)]
+    return maps.zoom_out(view) or ([] if view.model.lagged else [maps.CLICK_HINT])
+
+
+@panel("regions")
+def regions(view: View, large: bool) -> Picture:
+    above, below = _criterion_tools(view)
+    try:
+        plan = maps.plan_of(view, maps.map_question(view))
+        drawn = plan.for_regions()
+        traced = maps.traced_map(view, drawn, drawn.region_lattice(), resume=large)
+    except ModelError as error:
+        return Picture("Regions", None, str(error), above)
+    others, slow = _other_frontiers(view)
+    criterion = CRITERIA[view.criterion] if view.order is None else None
+    frame, ghost = maps.frame_of(view), maps.ghost_of(view, drawn)
+    return Picture(
+        "Regions of determinacy",
+        region_map(frame, traced, criterion, others, ghost)
+        if traced.covered
+        else empty_map(frame, ghost),
+        [*below, *_hints(view, slow)],
+        [*above, *maps.axis_choosers(view)],
+        table=lambda: maps.map_rows(plan),
+        progress=traced.progress,
+        carry=maps.carry_of(traced),
+    )

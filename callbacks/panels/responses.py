@@ -1,0 +1,90 @@
+"""The model's responses, a simulation, or an announced spell."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from callbacks.panels.panel import panel
+from callbacks.panels.verdict import solve
+from callbacks.state.view import View
+from layouts.controls import draw_again, select
+from layouts.figures import solutions
+from layouts.figures.base import Figure
+from layouts.figures.series import Series, panels
+from layouts.glossary import GLOSSARY
+from layouts.screen import Content, Picture
+from solvers import ModelError, Verdict
+
+SIMULATED = 120  # periods
+AFTER_A_SPELL, FEWEST_AROUND_A_SPELL = 4, 10
+LONGEST_CHOICE = 32
+EXPLODED = "This path explodes, so it is cut short."
+
+
+def shown_variables(view: View) -> list[str]:
+    return list(view.variables_shown or solutions.first_variables(view.model.compiled))
+
+
+def chosen_shock(view: View) -> str:
+    return view.shock or view.model.shocks[0]
+
+
+def _titles(view: View) -> list[str]:
+    return [solutions.title_of(view.model.labels, name) for name in shown_variables(view)]
+
+
+def _responses(view: View) -> tuple[Figure, Content]:
+    ghost = None
+    if view.pinned:
+        with suppress(ModelError):  # the pinned setting may have no steady state
+            ghost = solve(view.pinned)
+    shock, names = chosen_shock(view), shown_variables(view)
+    return solutions.responses_figure(solve(view), shock, names, ghost=ghost), None
+
+
+def _simulation(view: View) -> tuple[Figure, Content]:
+    regimes, paths = solve(view).simulate(SIMULATED, view.seed)
+    series = Series("Simulation", [paths[name] for name in shown_variables(view)], width=1.3)
+    names = solutions.regime_names(view.in_play)
+    figure = panels(_titles(view), [series], regimes - 1 if names else None, names)
+    return figure, EXPLODED if len(regimes) < SIMULATED else None
+
+
+def _announced(view: View) -> tuple[Figure, Content]:
+    periods = max(FEWEST_AROUND_A_SPELL, view.spell + AFTER_A_SPELL)
+    paths = solve(view).announced_spell(chosen_shock(view), view.spell, periods)
+    series = Series("Announced", [paths[name] for name in shown_variables(view)])
+    figure = panels(_titles(view), [series], np.ones(view.spell, int), across=True)
+    return figure, View.spell.control(view)
+
+
+_TABS = {
+    "responses": ("Responses", _responses),
+    "simulation": ("Simulation", _simulation),
+    "announced": ("Announced spell", _announced),
+}
+
+
+@panel("responses")
+def responses(view: View, _large: bool) -> Picture:
+    model = view.model
+    if not model.shocks:
+        return Picture("Responses", None, "The model has no shocks.")
+    tabs = {tab: title for tab, (title, _) in _TABS.items() if view.switches or tab != "announced"}
+    tab = view.tab if view.tab in tabs else View.tab.default
+    choosers, tools = [select(View.tab, tab, tabs)], []
+    if tab == "simulation":
+        tools.append(draw_again(View.seed, view.seed))
+    else:
+        shocks = {
+            name: f"to {solutions.title_of(model.labels, name)}"[:LONGEST_CHOICE]
+            for name in model.shocks
+        }
+        choosers.append(select(View.shock, chosen_shock(view), shocks))
+    try:
+        figure, note = _TABS[tab][1](view)
+    except ModelError as error:
+        return Picture(tabs[tab], None, str(error), choosers, tools)
+    if note is None and solve(view).verdict == Verdict.indeterminate:
+        note = "One solution of many."
+    return Picture(tabs[tab], figure, note, choosers, tools, GLOSSARY["response"])

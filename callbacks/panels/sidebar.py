@@ -1,0 +1,131 @@
+"""Which of a model's controls matter to this view."""
+
+from dataclasses import replace
+from functools import cache
+
+from callbacks.state.setting import Trait
+from callbacks.state.settings import SETTINGS, keys_with
+from callbacks.state.view import PARAMETER, View
+from callbacks.web.dash_adapter import components_in
+from layouts import sidebar
+from layouts.controls import fold, group, segments, slider
+from layouts.screen import Content
+from solvers import ModelError
+from solvers.errors import listing
+from solvers.models.model import GALLERY, gallery_model
+from solvers.switching import summarise_chain
+
+MOST_SLIDERS = 300
+FIRST_MODEL = "new_keynesian"
+PRESENTED_SLIDERS = 2
+
+
+@cache
+def _gallery_titles() -> dict[str, str]:
+    titles = {name: gallery_model(name).title for name in GALLERY}
+    return dict(sorted(titles.items(), key=lambda item: (item[0] != FIRST_MODEL, item[1])))
+
+
+def parameter_slider(view: View, name: str) -> Content:
+    model, remark = view.model, ""
+    label = model.labels[name]
+    if name in model.compiled.chain.moved_by and not label.help:
+        meaning = "A transition probability: the chance of next period's regime, given today's."
+        label = replace(label, help=meaning)
+    if name in model.follows and name not in view.parameters:
+        remark = f"It follows {listing(model.follows[name], 5)} until you move it."
+    return slider(PARAMETER + name, label, view.values[name], view.span(name), remark=remark)
+
+
+def _chain_controls(view: View) -> list[Content]:
+    model = view.model
+    names = [name for name in model.parameters if name in model.compiled.chain.moved_by]
+    try:
+        summary = summarise_chain(model.transition(view.parameters))
+    except ModelError:
+        summary = None
+    return [*(parameter_slider(view, name) for name in names), sidebar.chain_facts(summary)]
+
+
+def _regime_controls(view: View, choose: bool) -> Content:
+    regimes, parts = view.model.regimes, []
+    if choose:
+        modes = dict(reversed(list(View.regimes.options.items())))
+        if not view.has_chain:
+            del modes["markov"]
+        parts += [sidebar.heading(View.regimes), segments(View.regimes, view.regimes, modes)]
+    if view.at_random:
+        parts += _chain_controls(view)
+    elif view.regimes == "pattern":
+        parts += sidebar.pattern_editor(View.pattern, view.pattern, view.order or (), regimes)
+    else:
+        names = {str(k + 1): sidebar.regime_name(regimes, k) for k in range(len(regimes))}
+        parts.append(segments(View.regime, str(view.regime), names))
+    return group(None if choose else "Regimes change at random", parts)
+
+
+def _parameter_groups(view: View, shocks: bool) -> list[Content]:
+    model, compiled = view.model, view.model.compiled
+    owner, elsewhere = compiled.description.regime_of, view.idle_parameters()
+    if view.at_random:
+        elsewhere |= compiled.chain.moved_by.keys()
+    names = [name for name in model.parameters if name not in elsewhere]
+    groups: list[Content] = []
+    for regime in view.in_play:
+        if own := [parameter_slider(view, name) for name in names if owner.get(name) == regime]:
+            lettered = view.regimes == "pattern"
+            groups.append(sidebar.regime_group(model.regimes, regime, own, lettered))
+    shared = [name for name in names if owner.get(name, -1) < 0]
+    folds_some = len(shared) < sidebar.SEARCH_FROM and compiled.core.moved_by
+    minor = [name for name in shared if folds_some and name not in compiled.core.moved_by]
+    if major := [name for name in shared if name not in minor]:
+        sliders = [parameter_slider(view, name) for name in major[:MOST_SLIDERS]]
+        title = "In every regime" if view.switches else "Parameters"
+        groups.append(sidebar.parameter_list(title, sliders, len(major) - len(sliders)))
+    if minor and shocks:
+        of_shocks = all(name in compiled.exogenous.moved_by for name in minor)
+        title = "Shock persistence" if of_shocks else "More parameters"
+        groups.append(fold("minor", title, [parameter_slider(view, name) for name in minor]))
+    return groups
+
+
+def model_controls(
+    view: View, shocks: bool = True, choose_regimes: bool = True, presets: bool = True
+) -> list[Content]:
+    """With `shocks` false, the parameters that only shape the shocks are left out."""
+    chooser = View.model_name.chooser(view, {**_gallery_titles(), **view.shelf}, do="model")
+    top = group(None, [chooser, sidebar.preset_rows(view.path, view.preset) if presets else None])
+    if not view.has_model:
+        return [top]
+    regimes = [_regime_controls(view, choose_regimes)] if view.switches else []
+    return [top, *regimes, *_parameter_groups(view, shocks)]
+
+
+def dock(view: View, can_pin: bool = False, start: dict[str, str] | None = None) -> Content:
+    """Reset returns to `start`, or else to the preset or the model's own values."""
+    if start is None:
+        anchor = View.preset if view.preset else View.model_name
+        kept = (SETTINGS[key] for key in keys_with(Trait.KEPT_BY_RESET))
+        start = {anchor.key: anchor.of(view)} | {
+            each.key: each.write(each.of(view)) for each in kept if each.of(view) != each.default
+        }
+    return sidebar.actions(can_pin, view.pinned is not None, {"query": start}, _axes(view))
+
+
+def _axes(view: View) -> list[str]:
+    return [PARAMETER + view.x, PARAMETER + view.y]
+
+
+def presented(view: View, controls: list[Content]) -> list[Content]:
+    """The few sliders that a lecture needs, and the last control, which is the dock."""
+    sliders = {
+        getattr(control, "data-key"): control
+        for control in components_in(controls)
+        if hasattr(control, "data-symbol")
+    }
+    if not sliders:
+        return controls
+    on_axes = [key for key in _axes(view) if key in sliders]
+    chosen = view.sliders or on_axes or list(sliders)[:PRESENTED_SLIDERS]
+    symbols = {key: getattr(control, "data-symbol") for key, control in sliders.items()}
+    return [*sidebar.presentation(View.sliders, sliders, chosen, symbols), controls[-1]]

@@ -1,0 +1,92 @@
+"""The solution at the current point and its verdict, for every page that shows the model."""
+
+import math
+
+from callbacks.state import links
+from callbacks.state.caches import Cache
+from callbacks.state.view import View, once_per_view
+from layouts import verdicts
+from layouts.screen import Content
+from solvers import ModelError, Verdict, work
+from solvers.models.linearise import LEAD
+from solvers.models.margins import cell_cost
+from solvers.models.solution import Solution
+from solvers.switching.chains import closed_classes
+from solvers.switching.criteria import CRITERIA, TYPICAL
+from solvers.switching.growth import CAPTION, DRAFT, SCREEN, Effort
+
+MOST_WORK = 15 * work.SECOND  # for a whole request
+TOO_MUCH = (
+    "This is more work than one request may ask for. The command `saddlepath check` has no such"
+    " limit."
+)
+MOST_SIZE = 1100  # variables, counting the forward-looking ones twice
+WORTH_KEEPING = 30  # variables, counted in the same way
+MOST_COST = 2 * work.SECOND  # by the guess from sizes
+MOST_COMPARED = 8  # forward-looking variables; beyond that the other criteria take seconds
+BYTES_AN_ENTRY = 400  # of a system matrix, with all that a solution derives from it
+_SOLVED: Cache[Solution] = Cache(
+    48, lambda solution: BYTES_AN_ENTRY * len(solution.transition) * solution.system.current[0].size
+)
+
+
+def _effort(view: View) -> Effort:
+    if len(view.model.core) > MOST_COMPARED:
+        return DRAFT
+    return SCREEN if view.draft else CAPTION
+
+
+@once_per_view
+def solve(view: View, criterion: str | None = None) -> Solution:
+    compiled, question = view.model.compiled, view.question(_effort(view), criterion)
+    size = len(compiled.linear.variables) + len(compiled.linear.having(LEAD))
+    too_large = size**3 * len(view.in_play) > MOST_SIZE**3
+    if too_large or (not question.constant and cell_cost(compiled, question) > MOST_COST):
+        raise ModelError(TOO_MUCH)
+    if size < WORTH_KEEPING:
+        return Solution(compiled, view.parameters, question)
+    # Each instalment of a slow map shows the same verdict beside it.
+    key = links.digest(view.model.text), question, tuple(sorted(view.parameters.items()))
+    return _SOLVED.find(key) or _SOLVED.keep(key, Solution(compiled, view.parameters, question))
+
+
+def compared(view: View) -> list[str]:
+    """The criteria that are shown side by side. One that needs a q is there only if chosen."""
+    if not view.at_random or view.model.lagged or len(view.model.core) > MOST_COMPARED:
+        return []
+    return [name for name, rule in CRITERIA.items() if rule.q is not None or name == view.criterion]
+
+
+def _sentence(view: View, solution: Solution) -> str:
+    criterion = CRITERIA.get(solution.criterion)
+    plain = (
+        not solution.question.constant
+        and not view.model.lagged
+        and solution.verdict != Verdict.no_stable_solution
+        and not math.isnan(solution.margin)
+    )
+    sentence = verdicts.forward_sentence(solution.verdict, criterion) if plain else solution.reason
+    if criterion and criterion.q == TYPICAL and len(closed_classes(solution.transition)) > 1:
+        sentence += " The regimes never meet, so this is the worse of them."
+    return sentence
+
+
+def verdict_box(view: View, solution: Solution, *more: Content, compare: bool = False) -> Content:
+    """The verdict with its reason, any `more` paragraphs and its warnings."""
+    results = {
+        CRITERIA[name]: solution if name == solution.criterion else solve(view, name)
+        for name in (compared(view) if compare else ())
+    }
+    criterion = CRITERIA.get(solution.criterion)
+    by = (
+        criterion.by.format(q=view.q) if criterion else verdicts.WITHOUT_A_CHAIN[solution.criterion]
+    )
+    return verdicts.verdict_box(
+        solution.verdict,
+        by,
+        verdicts.with_margin(_sentence(view, solution), solution),
+        verdicts.disagreement(results),
+        *more,
+        detail=verdicts.criteria_table(results, criterion) if results else None,
+        warnings=solution.warnings,
+    )

@@ -1,0 +1,194 @@
+"""From a link's settings to a View, and back."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from callbacks.state import links
+from callbacks.state.fitting import fitted, with_clicked_matrix
+from callbacks.state.numbers import read_number
+from callbacks.state.request import Request
+from callbacks.state.setting import Trait, member
+from callbacks.state.settings import SETTINGS, keys_with
+from callbacks.state.shelf import Shelf
+from callbacks.state.text_fields import SOURCE
+from callbacks.state.texts import Texts, gather_texts, own_model
+from callbacks.state.view import OWN, PARAMETER, PIN, View
+from layouts import presets
+from layouts.controls import spelled
+from layouts.lessons import step_query
+from solvers import ModelError
+from solvers.errors import shorten, suggestion
+from solvers.models.model import GALLERY, Model, gallery_model
+
+MODEL, FALLBACK_MODEL = View.model_name.key, "new_keynesian"
+HOME, LESSONS_PAGE = "/", "/learn"
+MOST_ERRORS = 50
+DIGEST_LENGTH = 8
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`errors` holds the settings that failed their check, and `raw` what was typed for them."""
+
+    view: View
+    texts: Texts
+    shelf: Shelf
+    errors: dict[str, str]
+    raw: dict[str, str]
+    notices: list[str]
+
+
+def read_view(request: Request, pages: Collection[str]) -> Reading:
+    texts = gather_texts(request)
+    notices, path = list(texts.notices), request.path
+    if path not in pages:
+        notices.append(f"the page {shorten(path)} ({suggestion(path, pages)})")
+        path = HOME
+    query = _with_preset(path, dict(request.query))
+    if (version := query.pop("v", links.VERSION)) != links.VERSION:
+        notices.append(
+            f"the version {shorten(version)} (this is version {links.VERSION}, so some settings may"
+            " be misread)"
+        )
+    shelf = Shelf(request, texts, edited_from=query[MODEL])
+    if SOURCE in texts.edited:
+        query = _after_editing(query, texts)
+    if lost := _lost_model(query, texts, request.opening):
+        notices.append(lost)
+        query[MODEL] = FALLBACK_MODEL
+    blank = View(path, {}, {}, texts.now, _source(query[MODEL], texts.now))
+    blank = replace(blank, shelf=shelf.choices, draft=request.draft, carry=request.carry)
+    view, errors = _with_settings(blank, query)
+    if SOURCE in texts.edited:
+        errors = {key: why for key, why in errors.items() if not _has(key, Trait.OF_THE_MODEL)}
+    raw = {key: query.get(key, "") for key in errors}
+    return Reading(with_clicked_matrix(view), texts, shelf, errors | texts.errors, raw, notices)
+
+
+def _has(key: str, trait: Trait) -> bool:
+    """Parameters belong to the model, and are pinned."""
+    return key.startswith(PARAMETER) or (key in SETTINGS and trait in SETTINGS[key].traits)
+
+
+def _with_settings(blank: View, query: Mapping[str, str]) -> tuple[View, dict[str, str]]:
+    view, errors = _checked(blank, {k: text for k, text in query.items() if not k.startswith(PIN)})
+    ghost = {key.removeprefix(PIN): text for key, text in query.items() if key.startswith(PIN)}
+    ghost = {key: text for key, text in ghost.items() if _has(key, Trait.PINNED)}
+    if not ghost or not view.has_model:
+        return view, errors
+    pinned, lost = _checked(replace(blank, carry=""), ghost)
+    return replace(view, pinned=pinned), errors | {PIN + key: why for key, why in lost.items()}
+
+
+def _checked(blank: View, query: Mapping[str, str]) -> tuple[View, dict[str, str]]:
+    model = blank.model if blank.has_model else None
+    known = model.parameters if model else {}
+    settings: dict[str, Any] = {}
+    parameters: dict[str, float] = {}
+    errors: dict[str, str] = {}
+    for key, text in query.items():
+        if len(errors) > MOST_ERRORS:
+            break
+        try:
+            if key.startswith(PARAMETER):
+                name = key.removeprefix(PARAMETER)
+                parameters[member(name, known, "parameter") if model else name] = read_number(text)
+            else:
+                settings[key] = SETTINGS[member(key, SETTINGS, "setting")].read(text, model)
+        except ModelError as error:
+            errors[key] = str(error)
+    view = replace(blank, settings=settings, parameters=parameters)
+    return fitted(view) if model else view, errors
+
+
+def _with_preset(path: str, query: dict[str, str]) -> dict[str, str]:
+    """A link that names no model starts from its lesson or preset."""
+    lesson, step, preset = View.lesson.key, View.step.key, View.preset.key
+    if path != LESSONS_PAGE:  # a lesson's text is true only of the settings that it made
+        query = {key: text for key, text in query.items() if key not in (lesson, step)}
+    if MODEL in query:
+        return query
+    if lesson in query:
+        return step_query(query[lesson], query.get(step, "")) | query
+    name = query.get(preset, presets.DEFAULT)
+    start = presets.PRESETS.get(name, presets.PRESETS[presets.DEFAULT])
+    return {preset: name, **start.query} | query
+
+
+def _source(name: str, texts: Mapping[str, str]) -> Model | ModelError:
+    try:
+        return own_model(texts.get(SOURCE, "")) if name == OWN else gallery_model(name)
+    except ModelError as error:
+        return ModelError(str(error), SOURCE)
+
+
+def _lost_model(query: dict[str, str], texts: Texts, opening: bool) -> str | None:
+    """What to say if the link's model is not to be had."""
+    name, expected = query[MODEL], query.pop(View.digest.key, "")
+    if name != OWN:
+        return (
+            None if name in GALLERY else f"the model {shorten(name)} ({suggestion(name, GALLERY)})"
+        )
+    arrived = SOURCE in texts.now and links.digest(texts.now[SOURCE]).startswith(expected)
+    if arrived or not opening:
+        return None
+    return (
+        "the sender's own model (it was too large for a link, or the link was cut short: ask for"
+        " the saved file)"
+    )
+
+
+def _after_editing(query: dict[str, str], texts: Texts) -> dict[str, str]:
+    """The file is the truth, except for sliders that were moved and whose line did not change."""
+    name = query[MODEL]
+    old = _source(name, texts.before) if name == OWN or name in GALLERY else None
+    new = _source(OWN, texts.now)
+
+    def outdated(key: str, text: str) -> bool:
+        if not key.startswith(PARAMETER) or not isinstance(old, Model):
+            return key.startswith(PIN) or key == View.preset.key
+        parameter = key.removeprefix(PARAMETER)
+        default = old.parameters.get(parameter)
+        line_changed = isinstance(new, Model) and new.parameters.get(parameter) != default
+        return default is None or text == spelled(default) or line_changed
+
+    kept = {key: text for key, text in query.items() if not outdated(key, text)}
+    if isinstance(new, Model) and not (isinstance(old, Model) and _switch_alike(old, new)):
+        for setting in (View.regimes, View.pattern):
+            kept.pop(setting.key, None)
+    return kept | {MODEL: OWN}
+
+
+def _switch_alike(old: Model, new: Model) -> bool:
+    same_pattern = old.compiled.description.pattern == new.compiled.description.pattern
+    return old.regimes == new.regimes and same_pattern
+
+
+def write_query(view: View) -> dict[str, str]:
+    """The whole view as a link's settings."""
+    query = {"v": links.VERSION}
+    for key, setting in SETTINGS.items():
+        value = setting.of(view)
+        if (value != setting.default or Trait.ALWAYS_WRITTEN in setting.traits) and value != "":
+            query[key] = setting.write(value)
+    parameters = view.parameters
+    if view.is_own:
+        query[View.digest.key] = links.digest(view.texts.get(SOURCE, ""))[:DIGEST_LENGTH]
+    else:
+        parameters = {
+            name: value
+            for name, value in view.values.items()
+            if name in view.parameters or name not in view.model.follows
+        }
+    query |= {PARAMETER + name: spelled(value) for name, value in parameters.items()}
+    if view.pinned:
+        ghost = write_query(view.pinned.having(View.model_name, view.model_name))
+        query |= {PIN + key: text for key, text in ghost.items() if _has(key, Trait.PINNED)}
+    return query
+
+
+def model_settings(query: Mapping[str, str]) -> dict[str, str]:
+    """The part of a link's settings that is remembered with its model."""
+    kept = keys_with(Trait.OF_THE_MODEL)
+    return {k: text for k, text in query.items() if k in kept or k.startswith((PARAMETER, PIN))}

@@ -1,0 +1,75 @@
+"""What the browser sends, checked for type and size before anything reads it."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError
+
+from solvers.errors import ModelError
+
+MOST_BODY = 16 * 2**20  # bytes
+MOST_FILE = 8_000_000  # bytes, which fit in a body as base64
+Short = Annotated[str, StringConstraints(max_length=200)]
+Setting = Annotated[str, StringConstraints(max_length=5000)]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(strict=True, frozen=True, extra="forbid")
+
+
+class Upload(_Strict):
+    """A file for the text `key`, in base64."""
+
+    key: Short
+    name: Setting
+    data: str
+
+
+Kind = Literal["equations", "matrices"]
+
+
+class Kept(_Strict):
+    """One of the models that the browser keeps, without its text."""
+
+    id: Short
+    name: Short
+    kind: Kind
+    digest: Short
+
+
+class Request(_Strict):
+    """`own` and `shared` are packed texts: the browser's, and those that came with a link.
+
+    `opening` marks a link being opened, whose bad settings are dropped and not marked. A `draft`
+    is a frame of a drag. `have` holds fingerprints of the parts already on screen. `shelf` lists
+    the browser's models, and `legacy` is its one packed model from before there was such a list.
+    """
+
+    path: Setting = "/"
+    query: Annotated[dict[Setting, Setting], Field(max_length=12_000)] = {}
+    own: str = ""
+    shared: str = ""
+    legacy: str = ""
+    shelf: Annotated[list[Kept], Field(max_length=5000)] = []
+    edits: Annotated[dict[Short, str | None], Field(max_length=50)] = {}
+    upload: Upload | None = None
+    opening: bool = False
+    draft: bool = False
+    sides: bool = True
+    carry: Annotated[str, StringConstraints(max_length=1_000_000)] = ""
+    have: Annotated[dict[Short, Short], Field(max_length=50)] = {}
+    export: Literal["", "csv", "py", "qr", "mod"] = ""
+    card: Short = "main"
+    link: str = ""
+
+
+def checked_request(raw: object) -> Request:
+    try:
+        return Request.model_validate(raw)
+    except ValidationError as error:
+        problem = error.errors(include_input=False, include_url=False)[0]
+        place = (
+            ".".join(str(part)[:40] for part in problem["loc"]).encode("utf-8", "replace").decode()
+        )
+        raise ModelError(
+            f"The request was refused. {place or 'Its body'}: {problem['msg']}."
+        ) from None

@@ -1,0 +1,124 @@
+"""The visitor's own models, which the browser keeps by name.
+
+The browser sends the list without the texts. This decides what it is to store: an edit updates the
+model that it was made in, and anything else that arrives becomes a new one.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import count, takewhile
+from pathlib import PurePosixPath
+
+from callbacks.state import links
+from callbacks.state.request import Kept, Kind, Request
+from callbacks.state.text_fields import SOURCE
+from callbacks.state.texts import Texts, own_model
+from callbacks.state.view import OWN
+from solvers import ModelError
+from solvers.models.model import GALLERY, gallery_model
+
+UNNAMED: dict[Kind, str] = {"equations": "Your model", "matrices": "Your matrices"}
+SHARED: dict[Kind, str] = {"equations": "Shared model", "matrices": "Shared matrices"}
+LONGEST_NAME = 60
+DIGEST_LENGTH = 16
+STILL_THE_SAME = 0.5  # the share of a text that an edit must leave, or it is another model
+
+
+@dataclass(frozen=True)
+class Filed:
+    """A model for the browser to store, with its packed texts."""
+
+    entry: Kept
+    texts: str
+
+
+def _part(texts: Mapping[str, str], kind: Kind) -> dict[str, str]:
+    return {key: text for key, text in texts.items() if (key == SOURCE) == (kind == "equations")}
+
+
+def _digest(part: Mapping[str, str]) -> str:
+    """For equations it begins as the digest in a link does."""
+    return links.digest(part[SOURCE] if SOURCE in part else links.pack(part))[:DIGEST_LENGTH]
+
+
+class Shelf:
+    """`filed` is what this request adds or changes. `edited_from` is the model on screen."""
+
+    def __init__(self, request: Request, texts: Texts, edited_from: str) -> None:
+        self._request, self._texts, self._edited_from = request, texts, edited_from
+        self._entries = {entry.id: entry for entry in request.shelf}
+        self.filed: list[Filed] = []
+        for kind in UNNAMED:
+            self._file(kind, _part(texts.legacy, kind), UNNAMED[kind])
+            if _part(dict.fromkeys(texts.edited, ""), kind):
+                self._file_edit(kind)
+            elif arrived := _part(texts.arrived, kind):
+                self._file(kind, arrived, _title(arrived) or SHARED[kind])
+
+    def find(self, kind: Kind, texts: Mapping[str, str]) -> Kept | None:
+        part = _part(texts, kind)
+        digest = _digest(part) if part else None
+        return next((entry for entry in self._entries.values() if entry.digest == digest), None)
+
+    @property
+    def choices(self) -> dict[str, str]:
+        """The equations' names by id, with OWN for the one whose text the request holds."""
+        current = self.find("equations", self._texts.now)
+        names = {
+            OWN if entry is current else entry.id: entry.name
+            for entry in self._entries.values()
+            if entry.kind == "equations"
+        }
+        unsaved = SOURCE in self._texts.now and current is None
+        return names | ({OWN: UNNAMED["equations"]} if unsaved else {})
+
+    def _file_edit(self, kind: Kind) -> None:
+        texts, upload = self._texts, self._request.upload
+        part, base = _part(texts.now, kind), self.find(kind, texts.before)
+        if kind == "matrices":
+            self._file(kind, part, UNNAMED[kind], base)
+        elif upload and upload.key == SOURCE:
+            self._file(kind, part, PurePosixPath(upload.name).stem or UNNAMED[kind])
+        elif self._edited_from in GALLERY:
+            original = gallery_model(self._edited_from)
+            copied = _is_an_edit(original.text, part.get(SOURCE, ""))
+            self._file(kind, part, f"{original.title}, edited" if copied else UNNAMED[kind])
+        else:
+            continues = _is_an_edit(texts.before.get(SOURCE, ""), part.get(SOURCE, ""))
+            self._file(kind, part, UNNAMED[kind], base if continues else None)
+
+    def _file(
+        self, kind: Kind, part: Mapping[str, str], name: str, base: Kept | None = None
+    ) -> None:
+        if not any(text.strip() for text in part.values()) or self.find(kind, part):
+            return
+        digest = _digest(part)
+        if base is None:
+            names = {entry.name for entry in self._entries.values()}
+            name = name[:LONGEST_NAME].encode("utf-8", "replace").decode()
+            numbered = (f"{name} {k}" if k > 1 else name for k in count(1))
+            fresh_name = next(each for each in numbered if each not in names)
+            fresh_id = next(
+                f"{digest}-{k}" for k in count() if f"{digest}-{k}" not in self._entries
+            )
+            base = Kept(id=fresh_id, name=fresh_name, kind=kind, digest=digest)
+        entry = self._entries[base.id] = base.model_copy(update={"digest": digest})
+        self.filed.append(Filed(entry, links.pack(part)))
+
+
+def _title(part: Mapping[str, str]) -> str:
+    try:
+        return own_model(part[SOURCE]).compiled.description.title if SOURCE in part else ""
+    except ModelError:
+        return ""
+
+
+def _alike_at_first(old: str, new: str) -> int:
+    return sum(takewhile(bool, map(str.__eq__, old, new)))
+
+
+def _is_an_edit(old: str, new: str) -> bool:
+    """Whether the start and the end together keep enough of the old text."""
+    start = _alike_at_first(old, new)
+    end = _alike_at_first(old[start:][::-1], new[start:][::-1])
+    return start + end >= STILL_THE_SAME * len(old)

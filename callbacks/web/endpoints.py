@@ -1,0 +1,95 @@
+"""The two callbacks, for views and for exports, and what the page's scripts are told of the app."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, get_args
+
+from dash import Dash, Input, Output
+from flask.json.provider import DefaultJSONProvider
+from plotly.io.json import to_json_plotly
+
+from callbacks.exports.files import export
+from callbacks.panels.verdict import TOO_MUCH
+from callbacks.state.request import MOST_FILE, Kind, Request, checked_request
+from callbacks.state.setting import Trait
+from callbacks.state.settings import keys_with
+from callbacks.state.shelf import LONGEST_NAME
+from callbacks.state.text_fields import SOURCE, TEXTS
+from callbacks.state.view import OWN, PARAMETER, PIN, View
+from callbacks.web.views import EDITOR, render
+from solvers import ModelError
+from solvers.work import TooMuchWork
+
+UNEXPECTED = (
+    "Saddlepath could not work this out. Your settings are kept; try other values, or Reset."
+)
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """A callback from the store `source` to the store `output`, also served at `path`."""
+
+    path: str
+    source: str
+    output: str
+    handler: Callable[[Request], dict[str, Any]]
+
+    def answer(self, request: object) -> dict[str, Any]:
+        try:
+            return self.handler(checked_request(request))
+        except ModelError as error:
+            return {"refused": str(error)}
+        except TooMuchWork:
+            return {"refused": TOO_MUCH}
+        except Exception:
+            logging.getLogger("saddlepath").exception("A request failed")
+            return {"refused": UNEXPECTED}
+
+
+ENDPOINTS = {
+    "view": Endpoint("api/view", "request", "response", render),
+    "export": Endpoint("api/export", "export-request", "export-response", export),
+}
+
+
+class _FigureJSON(DefaultJSONProvider):
+    """Plotly's encoder keeps the order of keys, and writes null for what JSON has no number for."""
+
+    def dumps(self, obj: Any, **_options: Any) -> str:
+        return str(to_json_plotly(obj))
+
+
+def register(app: Dash) -> None:
+    """The pages call the callbacks at their `api_endpoint`.
+
+    Dash's own scheduler can neither call off a request nor say that one was lost.
+    """
+    app.server.json = _FigureJSON(app.server)
+    for endpoint in ENDPOINTS.values():
+        app.callback(
+            Output(endpoint.output, "data"),
+            Input(endpoint.source, "data"),
+            prevent_initial_call=True,
+            api_endpoint=app.config.routes_pathname_prefix + endpoint.path,
+        )(endpoint.answer)
+    app.setup_apis()
+
+
+def script_settings(prefix: str) -> dict[str, object]:
+    """The names and rules that the scripts need, so that none is written down twice."""
+    paths = {name: endpoint.path for name, endpoint in ENDPOINTS.items()} | {"health": "healthz"}
+    return {
+        "prefix": prefix,
+        "endpoints": {name: prefix + path for name, path in paths.items()},
+        "texts": list(TEXTS),
+        "sticky": keys_with(Trait.STICKY),
+        "ofThePage": keys_with(Trait.OF_THE_PAGE),
+        "pinned": {"keys": keys_with(Trait.PINNED), "starting": PARAMETER, "prefix": PIN},
+        "keys": {"model": View.model_name.key, "digest": View.digest.key, "zoom": View.zoom.key},
+        "own": OWN,
+        "shelf": {"kinds": get_args(Kind), "longestName": LONGEST_NAME},
+        "present": {View.present.key: View.present.write(True)},
+        "editor": {"path": EDITOR, "query": {View.input.key: View.input.default}, "key": SOURCE},
+        "mostFile": MOST_FILE,
+    }

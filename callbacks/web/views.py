@@ -1,0 +1,157 @@
+"""Answer one request for a view."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from callbacks.pages import PAGES
+from callbacks.panels.sidebar import presented
+from callbacks.panels.verdict import MOST_WORK, TOO_MUCH
+from callbacks.state import links
+from callbacks.state.reading import Reading, model_settings, read_view, write_query
+from callbacks.state.request import Kind, Request
+from callbacks.state.text_fields import SOURCE, TYPED
+from callbacks.state.view import OWN, PARAMETER, View
+from callbacks.web.slots import Slots, encoded
+from layouts.shell import CARDS, card_head
+from solvers import ModelError, work
+from solvers.errors import NoSteadyState, shorten
+
+Answer = dict[str, Any]
+EDITOR = "/model"
+MOST_DROPPED = 12
+TOO_EXTREME = "The numbers here are too extreme to compute with. Try values nearer to one."
+ROUGH = " This map is unfinished. Make it the main picture to finish it."
+_NO_PICTURES = {"cards": {}, "progress": 1, "carry": ""}
+
+
+def render(request: Request) -> Answer:
+    reading, slots = read_view(request, PAGES), Slots(request.have)
+    errors = dict(reading.errors)
+    with work.counting(MOST_WORK):
+        view, outcome = _attempt(reading.view, request, slots, errors)
+    page = PAGES[view.path]
+    failure = outcome if isinstance(outcome, ModelError) else None
+    if request.sides or not request.draft or failure or errors:
+        controls = page.controls(view)
+        slots.add(
+            "sidebar", presented(view, controls) if view.present and not page.guided else controls
+        )
+        slots.add("editor", page.editor(view))
+    messages = _messages(reading, errors, failure, request.opening, slots)
+    query = write_query(view)
+    return {
+        "path": view.path,
+        "title": f"{page.title} · Saddlepath",
+        "question": page.question,
+        "present": view.present,
+        "subject": [view.path, view.input if view.path == EDITOR else view.model_name, view.system],
+        "query": query
+        | {key: text for key, text in reading.raw.items() if key in messages["errors"]},
+        "panels": slots.changed,
+        "have": slots.prints,
+        "values": {} if request.draft else slots.values,
+        **_texts(view, reading, request),
+        **_to_keep(view, reading, query),
+        **messages,
+        **(outcome if isinstance(outcome, dict) and not messages["errors"] else _NO_PICTURES),
+    }
+
+
+def _painted(view: View, request: Request, slots: Slots) -> Answer:
+    """The figures, with the verdict, headings and folds added to `slots`."""
+    # Extreme parameters overflow on the way to an honest "not finite".
+    with np.errstate(all="ignore"):
+        screen = PAGES[view.path].screen(view)
+        pictures = {card: screen.picture(card) for card in (CARDS if request.sides else CARDS[:1])}
+        if request.sides and not request.draft:
+            slots.add("folds", screen.folds())
+    slots.add("verdict", screen.verdict)
+    cards, main = {}, pictures[CARDS[0]]
+    for card, picture in pictures.items():
+        slots.add(
+            f"{card}-head", picture and card_head(picture, View.focus, screen.focus_for(card))
+        )
+        left_rough = picture and picture.progress < 1 and picture is not main
+        slots.add(f"{card}-note", picture and [picture.note, ROUGH if left_rough else None])
+        cards[card] = picture and {"title": picture.title, "figure": encoded(picture.figure)}
+    unfinished = {"progress": main.progress, "carry": main.carry} if main else {}
+    return _NO_PICTURES | {"cards": cards} | unfinished
+
+
+def _attempt(
+    view: View, request: Request, slots: Slots, errors: dict[str, str]
+) -> tuple[View, Answer | ModelError]:
+    """The figures, or the reason there are none. A link gives up its bad parameters to `errors`."""
+    while True:
+        try:
+            return view, _painted(view, request, slots)
+        except work.TooMuchWork:
+            return view, ModelError(TOO_MUCH)
+        except np.linalg.LinAlgError:
+            return view, ModelError(TOO_EXTREME)
+        except ModelError as error:
+            culprit = error.culprit or ""
+            if not request.opening or culprit not in view.parameters or len(errors) >= MOST_DROPPED:
+                return view, error
+            errors[PARAMETER + culprit] = str(error)
+            others = {name: value for name, value in view.parameters.items() if name != culprit}
+            view = replace(view, parameters=others)
+
+
+def _messages(
+    reading: Reading,
+    errors: dict[str, str],
+    failure: ModelError | None,
+    opening: bool,
+    slots: Slots,
+) -> Answer:
+    """A bad entry is marked in its box. One from a link, or with no box here, is dropped."""
+    marked = {key: why for key, why in errors.items() if key in slots.boxes and not opening}
+    unmarked = [f"{shorten(key)} ({why})" for key, why in errors.items() if key not in marked]
+    problem = str(failure or "")
+    if failure:
+        culprit = SOURCE if isinstance(failure, NoSteadyState) else failure.culprit or ""
+        if boxes := [key for key in (PARAMETER + culprit, culprit) if key in slots.boxes]:
+            marked[boxes[0]], problem = problem, ""
+    return {
+        "errors": marked,
+        "dropped": [*reading.notices, *unmarked][:MOST_DROPPED],
+        "problem": problem,
+    }
+
+
+def _texts(view: View, reading: Reading, request: Request) -> Answer:
+    """`own` is what the browser should hold, or None if it has that; `shared` goes in the link."""
+    used = [SOURCE] * view.is_own + TYPED * (view.input == "matrices")
+    shared = links.pack({key: view.texts[key] for key in used if key in view.texts})
+    fits = len(shared) <= links.MOST_IN_A_LINK
+    changed = reading.texts.edited or request.shared or request.legacy or reading.texts.notices
+    return {
+        "own": links.pack(view.texts) if changed else None,
+        "shared": shared if fits else "",
+        "fits": fits,
+    }
+
+
+def _to_keep(view: View, reading: Reading, query: dict[str, str]) -> Answer:
+    """`filed` are models for the browser's shelf, and `memory` the settings to keep for it."""
+    of_matrices = {View.input.key: "matrices", View.example.key: view.example}
+    of_equations = model_settings(query) if view.is_own else {View.model_name.key: OWN}
+    settings: dict[Kind, dict[str, str]] = {"equations": of_equations, "matrices": of_matrices}
+    filed = [
+        {
+            **item.entry.model_dump(),
+            "texts": item.texts,
+            "settings": settings[item.entry.kind],
+            "path": EDITOR if item.entry.kind == "matrices" else None,
+        }
+        for item in reading.shelf.filed
+    ]
+    own = reading.shelf.find("equations", view.texts)
+    name = own and own.id if view.is_own else view.model_name
+    remembers = name and view.has_model and not PAGES[view.path].guided
+    memory = {"name": name, "settings": model_settings(query)} if remembers else None
+    held = {kind: entry.id for kind in settings if (entry := reading.shelf.find(kind, view.texts))}
+    return {"filed": filed, "memory": memory, "held": held}

@@ -1,0 +1,81 @@
+"""A solved model's roots and responses, for the pages and for `saddlepath.plot`."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from layouts.figures.base import DASHES, Figure, regime_colour
+from layouts.figures.roots import root_plane
+from layouts.figures.series import Series, panels
+from solvers.errors import ModelError
+from solvers.models.description import Label
+from solvers.verdict import Array
+
+if TYPE_CHECKING:
+    from solvers.models.compiled import Compiled
+    from solvers.models.solution import Solution
+
+PERIODS = 21
+MOST_SHOWN = 3
+
+
+def title_of(labels: Mapping[str, Label], name: str) -> str:
+    label = labels.get(name)
+    return (label.words or label.symbol) if label else name
+
+
+def regime_names(in_play: Sequence[int]) -> dict[int, str]:
+    """Nothing needs a name if only one regime occurs."""
+    return {regime: f"Regime {regime + 1}" for regime in in_play if len(in_play) > 1}
+
+
+def first_variables(model: "Compiled") -> list[str]:
+    """Those that the file asks to show, or else those that decide the verdict."""
+    declared = model.description.variables
+    core = [model.linear.variables[k] for k in model.core.block.variables]
+    ranked = dict.fromkeys(name for name in (*core, *declared) if name in declared)
+    return (model.description.shown or list(ranked))[:MOST_SHOWN]
+
+
+def roots_figure(solution: "Solution") -> Figure:
+    if len(solution.compiled.regimes) == 1:
+        return root_plane({"roots": (None, solution.deciding_roots(1))})
+    return root_plane(
+        {f"Regime {k + 1}": (k, solution.deciding_roots(k + 1)) for k in solution.in_play}
+    )
+
+
+def responses_figure(
+    solution: "Solution",
+    shock: str,
+    names: Sequence[str],
+    periods: int = PERIODS,
+    ghost: "Solution | None" = None,
+) -> Figure:
+    """Under a chain each regime has a line; under a pattern the background shows the regimes."""
+
+    def paths(source: "Solution") -> dict[int, list[Array]]:
+        by_chain = source.question.order is None
+        found = {}
+        for regime in source.in_play if by_chain else [0]:
+            response = source.impulse_response(shock, periods, regime + 1 if by_chain else None)
+            found[regime] = [response[name] for name in names]
+        return found
+
+    series: list[Series] = []
+    if ghost:
+        with suppress(ModelError):  # a pinned setting with no solution has no ghost
+            series += [Series("Pinned", each, "@ghost", width=4) for each in paths(ghost).values()]
+    order, regimes = solution.question.order, regime_names(solution.in_play)
+    titles = [title_of(solution.compiled.description.labels, name) for name in names]
+    if order is None:
+        series += [
+            Series(regimes[k], each, regime_colour(k), DASHES[k % len(DASHES)])
+            for k, each in paths(solution).items()
+        ]
+        return panels(titles, series, across=True)
+    series.append(Series("Now", paths(solution)[0]))
+    shading = np.resize(order, periods) if regimes else None
+    return panels(titles, series, shading, regimes, across=True)

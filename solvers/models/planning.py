@@ -1,0 +1,178 @@
+"""Maps for a screen: how fine each is, and how its work is spread over requests.
+
+Costs are in the units of solvers.work. A guess from sizes chooses how fine a map is, and the work
+that is counted as it is done decides where an instalment stops.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from solvers import work
+from solvers.models.compiled import Compiled
+from solvers.models.instalments import CellTooCostly, Instalment
+from solvers.models.margins import Margins, Question, cell_cost, iterates
+from solvers.models.sweep import Axis, Grid, margins_on, sweep
+from solvers.models.tracing import Lattice, Traced, trace
+from solvers.switching.criteria import CRITERIA, PLANAR
+from solvers.switching.growth import DRAFT, INTERPOLATED
+from solvers.verdict import Array
+
+Result = TypeVar("Result")
+Window = tuple[float, float, float, float]  # left, right, bottom, top
+CHEAP, QUICK, SLOW, TOO_SLOW = 4, 60, 2000, 300_000  # one cell's cost
+BUDGET, DRAFT_BUDGET = 500_000, 60_000
+LONGEST_GRID = 4 * work.SECOND
+GRID_BUDGET, LINE_BUDGET = 3 * work.SECOND, 40_000
+UNDERESTIMATE = 40  # how far a guess can fall short where the cells need a search
+FEWEST_ON_A_SIDE, COARSE_SIDE, FINE_SIDE = 3, 41, 201
+FEWEST_ON_A_LINE = 9
+BEND = 8e-3
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A map of `question` over two parameters. A `draft` is one frame of a drag."""
+
+    model: Compiled
+    overrides: Mapping[str, float]
+    question: Question
+    names: tuple[str, str]
+    window: Window
+    draft: bool = False
+
+    @cached_property
+    def cost(self) -> float:
+        return cell_cost(self.model, self.question)
+
+    @property
+    def quick(self) -> bool:
+        return self.cost <= QUICK
+
+    @property
+    def even_side(self) -> int:
+        """Cells along each axis of an even grid that is worth waiting for."""
+        return FINE_SIDE if self.quick else COARSE_SIDE
+
+    def check(self) -> None:
+        if self.cost > TOO_SLOW:
+            raise CellTooCostly
+
+    def axes(self, columns: int, rows: int) -> tuple[Axis, Axis]:
+        across, up = np.linspace(*self.window[:2], columns), np.linspace(*self.window[2:], rows)
+        return (self.names[0], across), (self.names[1], up)
+
+    def for_regions(self) -> "Plan":
+        """A root that the axes move draws a frontier of its own, where the margin must not jump."""
+        moved = self.model.downstream.formulas.moved_by.keys() & set(self.names)
+        return replace(self, question=replace(self.question, sets_aside=not moved))
+
+    def region_lattice(self) -> Lattice:
+        if self.cost > SLOW:
+            return Lattice(65, 49, 16, 8)
+        if not self.quick:
+            return Lattice(129, 97, 16, 4)
+        if self.draft:
+            return Lattice(65, 49, 2, 2) if self.cost < CHEAP else Lattice(65, 49, 4, 4)
+        return Lattice(257, 193, 4, 4) if self.cost < CHEAP else Lattice(257, 193, 8, 8)
+
+    def frontier_lattice(self) -> Lattice:
+        """For a frontier that is laid over another map."""
+        if self.cost > SLOW:
+            return Lattice(65, 49, 16, 8)
+        if not self.quick:
+            return Lattice(33, 25, 8, 8)
+        if self.draft:
+            return Lattice(65, 49, 2, 2) if self.cost < CHEAP else Lattice(33, 25, 2, 2)
+        return Lattice(129, 97, 4, 4) if self.cost < CHEAP else Lattice(65, 49, 4, 4)
+
+    def heat_lattice(self) -> Lattice:
+        if not self.quick:
+            return Lattice(65, 49, 16, 1) if self.cost < SLOW else Lattice(33, 25, 8, 1)
+        # Along a probability the exponent is smooth, and cheap because the matrices stay the same.
+        smooth, bumpy = (16, 101) if self.draft else (48, 257)
+        across, up = (name not in self.model.core.moved_by for name in self.names)
+        if self.question.order is None and up:
+            return Lattice(bumpy, smooth, 1, 1)
+        if self.question.order is None and across:
+            return Lattice(smooth, bumpy, 1, 1)
+        if self.draft:
+            return Lattice(49, 37, 1, 1)
+        return Lattice(241, 161, 1, 1) if self.cost < CHEAP else Lattice(161, 121, 8, 8, BEND)
+
+    def trace(self, lattice: Lattice, earlier: Array) -> Traced:
+        """One instalment of the map, which carries on from the `earlier` points."""
+        self.check()
+        question = self.question
+        if lattice.bend < np.inf:
+            question = replace(question, effort=INTERPOLATED)
+        axes, size = self.axes(lattice.columns, lattice.rows), len(self.model.core.block.variables)
+
+        def at(asked: Question, columns: Array, rows: Array) -> Margins:
+            return margins_on(self.model, self.overrides, asked, *axes, columns, rows)
+
+        def plainly(columns: Array, rows: Array) -> Margins:
+            return at(question, columns, rows)
+
+        def sketched_first(columns: Array, rows: Array) -> Margins:
+            """A region needs only the sign, so work hard only where that is in doubt."""
+            found = at(replace(question, effort=DRAFT), columns, rows)
+            unsure = np.flatnonzero(np.abs(found.uniqueness) < found.error)
+            if unsure.size:
+                better = plainly(columns[unsure], rows[unsure])
+                found.uniqueness[unsure], found.error[unsure] = better.uniqueness, better.error
+            return found
+
+        numerical = not CRITERIA[question.criterion].exact and size == PLANAR
+        evaluate = (
+            sketched_first if numerical and lattice.signs_only and not self.draft else plainly
+        )
+        budget = DRAFT_BUDGET if self.draft and not self.quick else BUDGET
+        expected = self.cost * UNDERESTIMATE if iterates(self.model) else self.cost
+        points = lattice.columns * lattice.rows
+        return trace(
+            Instalment(evaluate, budget, expected), lattice, points, earlier, size > PLANAR
+        )
+
+    def even_grid(self) -> Grid:
+        """Every cell of as fine a grid as one request can afford."""
+        self.check()
+
+        def grid(side: int) -> Grid:
+            return sweep(self.model, self.overrides, self.question, *self.axes(side, side))
+
+        side = int(np.clip(np.sqrt(GRID_BUDGET / self.cost), FEWEST_ON_A_SIDE, FINE_SIDE))
+        return _as_fine_as_allowed(side, FEWEST_ON_A_SIDE, 2, grid)
+
+    def lines(self, height: float, most: int, questions: list[Question]) -> tuple[Array, Array]:
+        """Points across the window at this `height`, and a row of margins for each question."""
+        self.check()
+
+        def margins(points: int) -> tuple[Array, Array]:
+            across, up = self.axes(points, 1)[0], (self.names[1], np.array([height]))
+            grids = (sweep(self.model, self.overrides, asked, across, up) for asked in questions)
+            return across[1], np.array([grid.margin[0] for grid in grids])
+
+        points = int(np.clip(LINE_BUDGET / self.cost, FEWEST_ON_A_LINE, most))
+        return _as_fine_as_allowed(points, FEWEST_ON_A_LINE, 1, margins)
+
+
+def _as_fine_as_allowed(
+    count: int, fewest: int, axes: int, compute: Callable[[int], Result]
+) -> Result:
+    """compute(count) for a grid with `count` points along each of its axes.
+
+    If that proves too much work, the smallest grid shows how many points can be afforded.
+    """
+    result, _ = work.within(LONGEST_GRID, lambda: compute(count))
+    if result is not None:
+        return result
+    sketch, spent = work.within(LONGEST_GRID, lambda: compute(fewest))
+    if sketch is None:
+        raise CellTooCostly
+    affordable = max(fewest, min(fewest * (LONGEST_GRID / 2 / spent) ** (1 / axes), count / 2))
+    result, _ = work.within(LONGEST_GRID, lambda: compute(int(affordable)))
+    return sketch if result is None else result

@@ -1,0 +1,81 @@
+"""Nobody loses a model."""
+
+import json
+
+from callbacks.state import links
+from tests.callbacks.state.test_shelf import MINE, THEIRS
+
+
+def names(visitor):
+    visitor.click("Models")
+    found = [box.input_value() for box in visitor.page.locator("#shelf input").all()]
+    visitor.click("Close")
+    return found
+
+
+def pick(visitor, name):
+    visitor.page.select_option("#select-model", label=name)
+    return visitor.settle()
+
+
+def test_a_link_and_an_edited_gallery_model_leave_yours_with_its_settings(visitor):
+    visitor.open("/model").type("text-source", MINE)
+    visitor.type("box-p-a", "0.7")
+    visitor.open("/model?model=own#own=" + links.pack({"source": THEIRS}))
+    visitor.choose("model", "cagan")
+    visitor.type("text-source", visitor.value("text-source") + "// one")
+    visitor.type("text-source", visitor.value("text-source") + " two")
+    assert len(names(visitor.open("/model"))) == 3
+    assert pick(visitor, "Your model").value("text-source") == MINE
+    assert visitor.value("box-p-a") == "0.7"
+    assert pick(visitor, "Shared model").value("text-source") == THEIRS
+    assert visitor.page.locator("#select-model :checked").inner_text() == "Shared model"
+
+
+def test_a_gallery_model_remembers_its_settings_through_a_visit_and_a_link(visitor):
+    visitor.open().type("box-p-kappa", "0.3")
+    visitor.open("/?model=new_keynesian&p.kappa=0.9")
+    visitor.open().choose("model", "cagan")
+    visitor.choose("model", "new_keynesian")
+    assert visitor.value("box-p-kappa") == "0.3"
+
+
+def test_rename_download_delete_and_undo(visitor):
+    visitor.open("/model").type("text-source", MINE)
+    visitor.click("Models")
+    visitor.page.fill("#shelf input", "<i>thesis")
+    visitor.page.keyboard.press("Enter")
+    assert visitor.download(lambda: visitor.click("Download")).read_text() == MINE
+    visitor.click("Delete")
+    assert visitor.query["model"] != "own" and not visitor.page.locator("#shelf input").count()
+    visitor.click("Undo")
+    visitor.click("Open")
+    assert visitor.value("text-source") == MINE
+    assert names(visitor.open()) == ["<i>thesis"]
+
+
+def test_two_tabs_keep_each_other_s_models(visitor):
+    first = visitor.open("/model").page
+    visitor.page = visitor.context.new_page()
+    visitor.open("/model").type("text-source", THEIRS)
+    visitor.page = first
+    visitor.type("text-source", MINE)
+    assert names(visitor) == ["Your model", "Your model 2"]
+
+
+def test_full_storage_is_said_and_an_earlier_release_s_model_is_not_removed(visitor):
+    legacy = links.pack({"source": MINE})
+    visitor.context.add_init_script(
+        f"localStorage['saddlepath.own.1'] = {json.dumps(legacy)};"
+        "Storage.prototype.setItem = () => { throw new DOMException('', 'QuotaExceededError') }"
+    )
+    assert "storage is full" in visitor.open("/model").text("notice")
+    assert pick(visitor, "Your model").value("text-source") == MINE
+    assert visitor.page.evaluate("localStorage['saddlepath.own.1']") == legacy
+
+
+def test_enlarging_a_side_picture_and_going_back(visitor):
+    visitor.open().page.locator("#side-1-head .enlarge button").click()
+    assert "Roots" in visitor.settle().text("main-head")
+    visitor.page.locator("#side-1-head .enlarge button").click()
+    assert "focus" not in visitor.settle().query
