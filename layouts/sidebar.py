@@ -22,6 +22,7 @@ from layouts.screen import Content
 from solvers.models.description import Label
 from solvers.switching.chains import ChainSummary
 
+MOST_CELLS = 64
 SEARCH_FROM = 14  # sliders
 
 
@@ -70,8 +71,10 @@ def pattern_editor(
             **aria(label=f"Period {t + 1}: {regimes[index].symbol}. Change it."),
             **data(set=spelled([*order[:t], (index + 1) % len(regimes), *order[t + 1 :]])),
         )
-        for t, index in enumerate(order[:64])
+        for t, index in enumerate(order[:MOST_CELLS])
     ]
+    if len(order) > MOST_CELLS:
+        cells.append(html.Span(f"… of {len(order)} periods", className="hint"))
     cells.append(button("+", "Add a period.", name="cell-more", set=spelled([*order, order[-1]])))
     if len(order) > 1:
         cells.append(

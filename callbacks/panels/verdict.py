@@ -72,7 +72,7 @@ def _sentence(view: View, solution: Solution) -> str:
 
 
 def verdict_box(view: View, solution: Solution, *more: Content, compare: bool = False) -> Content:
-    """The verdict with its reason, any `more` paragraphs and its warnings."""
+    """The verdict with its reason, any `more` paragraphs, or else a likely slip, and warnings."""
     results = {
         CRITERIA[name]: solution if name == solution.criterion else solve(view, name)
         for name in (compared(view) if compare else ())
@@ -87,6 +87,7 @@ def verdict_box(view: View, solution: Solution, *more: Content, compare: bool = 
         verdicts.with_margin(_sentence(view, solution), solution),
         verdicts.disagreement(results),
         *more,
+        *([] if more or view.draft else solution.timing_slips[:1]),
         detail=verdicts.criteria_table(results, criterion) if results else None,
         warnings=solution.warnings,
     )

@@ -74,6 +74,11 @@ class Solution:
         return timing_hints(self._case) if failed and self.question.constant else []
 
     @property
+    def timing_slips(self) -> list[str]:
+        """The `hints` that point at an equation. The first hint only counts variables."""
+        return self.hints[1:]
+
+    @property
     def radii(self) -> tuple[float, float]:
         """The core's solution radius and sunspot radius, as in `solve_switching`."""
         return radii(self._case)
