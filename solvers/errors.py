@@ -7,8 +7,11 @@ from difflib import get_close_matches
 class ModelError(ValueError):
     """Bad input. The message names the culprit, its value and the fix.
 
-    `culprit` is the name of the parameter or argument at fault, when there is one.
+    `culprit` is the name of the parameter or argument at fault, when there is one, and `line` is
+    the line of the model's own file.
     """
+
+    line: int | None = None
 
     def __init__(self, message: str, culprit: str | None = None) -> None:
         super().__init__(message)

@@ -13,6 +13,7 @@ from solvers.models import limits
 from solvers.models.description import Description
 from solvers.models.evaluation import Formulas, Settings
 from solvers.models.linearise import SHOCK, linearise
+from solvers.models.nonlinear import Equations
 from solvers.models.steady import SteadyState
 from solvers.models.steady_doubts import SteadyDoubts
 from solvers.models.structure import Block, split_model
@@ -124,6 +125,11 @@ class Compiled:
             f"The model block is declared linear, but is not linear in {curved}. It is linearised"
             " at its steady state.",
         )
+
+    @cached_property
+    def equations(self) -> Equations:
+        """The equations as they are written, for paths far from the steady state."""
+        return Equations(self.description, self.scales[1])
 
     def values(self, overrides: Mapping[str, float]) -> dict[str, float]:
         return dict(

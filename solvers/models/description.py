@@ -28,6 +28,7 @@ class Equation:
     right: Node
     static: Node  # the residual that the steady state must bring to zero
     tag: str = ""  # the name that the file gives it
+    text: str = ""  # as it is written, once macros are expanded
 
 
 @dataclass
@@ -63,5 +64,8 @@ class Description:
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
     axes: list[str] = field(default_factory=list)
     shown: list[str] = field(default_factory=list)
+    reported: list[str] = field(default_factory=list)  # the variables after stoch_simul
+    reported_shocks: list[str] = field(default_factory=list)  # its irf_shocks
+    horizon: int = 0  # its irf
     skipped: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -59,7 +59,7 @@ class Formulas:
         self.needs_steady_state = bool(steady)
         self.switches = bool(self._regime) or (bool(solved) and len(model.regimes) > 1)
 
-    def _inputs(self, settings: Settings, steady: Array | None) -> Array:
+    def inputs(self, settings: Settings, steady: Array | None) -> Array:
         inputs = np.full((settings.count, len(self.tape.inputs)), np.nan)
         for name in settings.overrides.keys() & self._overridden.keys():
             inputs[:, self._overridden[name]] = settings.overrides[name]
@@ -72,7 +72,7 @@ class Formulas:
         return inputs
 
     def __call__(self, settings: Settings, steady: Array | None = None) -> Array:
-        return self.tape(self._inputs(settings, steady))
+        return self.tape(self.inputs(settings, steady))
 
     def with_sizes(
         self, settings: Settings, steady: Array, floors: Array | float = 0.0
@@ -81,7 +81,7 @@ class Formulas:
 
         Each variable counts as a term of at least its size in `floors`.
         """
-        inputs = self._inputs(settings, steady)
+        inputs = self.inputs(settings, steady)
         sizes = np.abs(inputs)
         sizes[:, self._steady[0]] = np.maximum(np.abs(steady), floors)[:, self._steady[1]]
         return self.tape.with_sizes(inputs, sizes)

@@ -66,6 +66,13 @@ class Graph:
     def __len__(self) -> int:
         return len(self._steps)
 
+    def copy(self) -> "Graph":
+        """One that can grow without changing this one. Nodes keep their meaning."""
+        other = Graph()
+        other._steps, other._index = list(self._steps), dict(self._index)
+        other.numbers, other.keys = dict(self.numbers), dict(self.keys)
+        return other
+
     def _intern(self, identity: object, step: tuple[Op, Node, Node]) -> Node:
         if identity not in self._index:
             if len(self._steps) >= limits.TERMS:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from solvers import checks
 from solvers.errors import ModelError, listing, shorten, suggestion, unknown
 from solvers.kernels.roots import pencil
-from solvers.models import display, limits
+from solvers.models import display, foresight, limits
 from solvers.models.compiled import Compiled
 from solvers.models.description import Description, Label
 from solvers.models.margins import Question
@@ -197,6 +197,34 @@ class Model:
         return Solution(
             self.compiled, self.overrides(parameters), self.question(criterion, pattern, q, POINT)
         )
+
+    def exact_path(
+        self,
+        initial: Mapping[str, float],
+        periods: int = 40,
+        parameters: Parameters = None,
+        *,
+        regime: int | None = None,
+    ) -> dict[str, Array]:
+        """Solve f(x_{t+1}, x_t, x_{t-1}, 0) = 0 under perfect foresight, without linearising.
+
+        Args:
+            initial: Levels in period -1, by name. All other past values are the steady state's.
+            periods: How many periods to return, from period 0.
+            parameters: Values that replace the file's, by name.
+            regime: For a switching model, the regime that lasts for ever.
+
+        Returns:
+            Each variable's levels on the path that leads to the steady state.
+
+        Raises:
+            ModelError: If the steady state is not determinate, or no path is found.
+        """
+        if regime is None and len(self.regimes) > 1:
+            raise ModelError("This model switches. Say which regime is to last for ever.", "regime")
+        index = checks.whole(1 if regime is None else regime, "regime", 1, len(self.regimes)) - 1
+        end = foresight.Rest.of(self.compiled, self.overrides(parameters), index)
+        return foresight.exact_path(end, initial, periods)
 
     def _axis(self, axis: tuple[str, ArrayLike], which: str) -> Axis:
         if not isinstance(axis, Sequence) or isinstance(axis, str) or len(axis) != 2:

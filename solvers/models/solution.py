@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from solvers.models.judgement import judge_case, radii
 from solvers.models.law import Law, Withheld, frozen_law, law_of
 from solvers.models.margins import Question
 from solvers.models.responses import announced_path
+from solvers.models.statistics import Statistics, shock_factor
 from solvers.models.timing import timing_hints
 from solvers.switching.chains import regime_path
 from solvers.switching.long_run import regime_moments
@@ -27,6 +29,7 @@ from solvers.verdict import Array, Verdict
 MOST_PERIODS = 10**6
 LONGEST_SPELL = 1000
 Paths = dict[str, Array]
+Size = float | Literal["std"]
 
 
 class Solution:
@@ -175,14 +178,18 @@ class Solution:
             raise unknown("shock", shock, shocks)
         return np.eye(len(shocks))[shocks.index(shock)]
 
-    def impulse_response(self, shock: str, periods: int = 20, regime: int | None = None) -> Paths:
-        """Deviations from the steady state after a shock of size one in period 0.
+    def impulse_response(
+        self, shock: str, periods: int = 20, regime: int | None = None, size: Size = 1.0
+    ) -> Paths:
+        """Deviations from the steady state after a shock in period 0.
 
         Args:
             shock: The shock's name.
             periods: How many periods to follow.
             regime: Under a chain the economy happens to stay in it, though people expect switches.
                 Under a pattern the shock comes in its first period, and the pattern runs on.
+            size: The shock's value, or "std" for one standard deviation. Shocks that are declared
+                later and correlated with it then move too, as in Dynare.
 
         Returns:
             Each variable's path, by name.
@@ -193,6 +200,10 @@ class Solution:
         if wanted not in states:
             raise ModelError(f"Regime {regime} is not in the pattern.", "regime")
         law, state = self._law, int(np.argmax(states == wanted))
+        if isinstance(size, str) and size == "std":
+            impulse = shock_factor(self.covariances[state]) @ impulse
+        else:
+            impulse = checks.number(size, "size") * impulse
         path = [law.impact[state] @ impulse]
         with np.errstate(over="ignore", invalid="ignore"):
             for _ in range(periods - 1):
@@ -227,6 +238,19 @@ class Solution:
         steps = np.broadcast_to(law.dynamics, (len(law.dynamics), *law.dynamics.shape))
         noise = law.impact @ self.covariances @ law.impact.swapaxes(1, 2)
         return regime_moments(steps, noise, self.transition)
+
+    def statistics(self, regime: int | None = None) -> Statistics:
+        """Means, standard deviations, autocorrelations and variance shares, by variable name.
+
+        Args:
+            regime: Take them only over the periods in which this regime holds.
+
+        Returns:
+            Long-run moments under the file's shocks. NaN marks a variable that has none.
+        """
+        states = self._case.states
+        chosen = np.ones(len(states), bool) if regime is None else states == self._index(regime)
+        return Statistics(self._case, self._law, np.flatnonzero(chosen).tolist())
 
     def announced_spell(
         self, shock: str, length: int, periods: int = 20, regime: int = 2, after: int = 1

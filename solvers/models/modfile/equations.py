@@ -141,7 +141,14 @@ class EquationReader:
                 tag = tags.get("name", "")[:LONGEST_TAG]
                 title = f"'{tag}'" if tag else f"equation {len(found) + 1}"
                 name = f"{title} ({self.source.place(start)})"
-                equation = Equation(name, left, right, self.graph.subtract(left, right), tag)
+                equation = Equation(
+                    name,
+                    left,
+                    right,
+                    self.graph.subtract(left, right),
+                    tag,
+                    self.source.code[start:end],
+                )
                 found.append((equation, "dynamic" in tags))
         if len(static_only) != sum(dynamic for _, dynamic in found):
             raise self.source.error(

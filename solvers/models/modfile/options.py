@@ -91,7 +91,7 @@ class Options:
         """`own` are the options that the statement's reader applies itself."""
         unused = []
         for name, value, offset in options_of(self.source, statement):
-            if name in own or self.apply(name, value, offset):
+            if name in own or self._reports(name, value) or self.apply(name, value, offset):
                 continue
             if name in HARMLESS_OPTIONS:
                 unused.append(name)
@@ -100,6 +100,17 @@ class Options:
         if unused:
             place = self.source.place(statement.start)
             self.model.skipped.append(f"{place}: options of {statement.word}: {', '.join(unused)}")
+
+    def _reports(self, name: str, value: str) -> bool:
+        """Takes the options that say which responses to show."""
+        if name == "irf" and re.fullmatch(r"[0-9]{1,6}", value):
+            self.model.horizon = int(value)
+        elif name == "irf_shocks":
+            asked = re.findall(r"\w+", value)
+            self.model.reported_shocks = [shock for shock in asked if shock in self.model.shocks]
+        else:
+            return False
+        return True
 
     def read_field(self, field: str, value: str, offset: int) -> bool:
         """options_.field = value. Returns whether it was applied."""

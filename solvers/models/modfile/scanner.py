@@ -107,6 +107,8 @@ class Scanner:
         if word in ("check", "steady", "stoch_simul"):
             self.options.read(statement)
             script.events.append(Rest(statement.start))
+            if word == "stoch_simul":
+                self._read_reported(statement)
             return True
         if word in ("shocks", "initval", "endval"):
             return self._values_block(statement)
@@ -115,6 +117,12 @@ class Scanner:
         if word not in HARMLESS_STATEMENTS:
             script.suspect(statement)
         return False
+
+    def _read_reported(self, statement: Statement) -> None:
+        after_options = self.source.bare.rfind(")", statement.start, statement.end) + 1
+        start = max(after_options, statement.start + len(statement.word))
+        asked = dict.fromkeys(self.source.names(start, statement.end))
+        self.model.reported = [name for name in asked if name in self.model.variables]
 
     def _values_block(self, block: Statement) -> bool:
         options = {name: value for name, value, _ in options_of(self.source, block)}

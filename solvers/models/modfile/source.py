@@ -30,9 +30,11 @@ class Line:
         """The message, then the line with a caret under the culprit."""
         start = max(0, column - 60)
         excerpt = self.text[start : start + 100].replace("\t", " ").rstrip()
-        return ModelError(
+        error = ModelError(
             f"L{self.place[1:]}: {message}\n    {excerpt}\n    {' ' * (column - start)}^", "source"
         )
+        error.line = None if self.file else self.number
+        return error
 
 
 class Source:

@@ -1,0 +1,211 @@
+"""A model's own equations and their slopes, at any values and not only at the steady state."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from solvers import work
+from solvers.models.description import Description
+from solvers.models.evaluation import Formulas, Settings
+from solvers.models.graph import Key, Node
+from solvers.models.linearise import at_steady_state
+from solvers.verdict import Array
+
+SOLVED = 1e-11  # a residual, beside the terms of its equation
+SMALLEST_TERM = 1e-3  # beside the largest variable, in balanced units
+NEWTON_STEPS, HALVINGS = 25, 10
+SMALLEST_STRIDE = 1 / 256
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """What the equations take as given: the formulas' inputs, and the shocks' levels.
+
+    Each has a row for every period, or just one.
+    """
+
+    inputs: Array
+    shocks: Array
+
+    def towards(self, other: "Conditions", share: float | Array) -> "Conditions":
+        return Conditions(
+            self.inputs + share * (other.inputs - self.inputs),
+            self.shocks + share * (other.shocks - self.shocks),
+        )
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Residuals, the size of the terms behind each, and their derivatives."""
+
+    residuals: Array
+    sizes: Array
+    slopes: sparse.csr_array
+
+
+class Equations:
+    """f(x_{t-lags}, …, x_{t+leads}, e) = 0. The `names` end with helpers for EXPECTATION."""
+
+    def __init__(self, model: Description, units: Array) -> None:
+        # Other threads read the model's graph, so these formulas grow in a copy.
+        graph = model.graph.copy()
+        model = replace(model, graph=graph)
+        self.names = [*model.variables, *model.expectations]
+        self.units = units[: len(self.names)]
+        place = {name: k for k, name in enumerate(self.names)}
+        shock_place = {name: k for k, name in enumerate(model.shocks)}
+
+        def steady_shock(key: Key) -> Node | None:
+            is_one = key[0] == "steady" and key[1] in shock_place
+            return at_steady_state(model, [graph.input(*key)])[0] if is_one else None
+
+        sides = [(equation.left, equation.right) for equation in model.equations]
+        sides += [
+            (graph.input("variable", name), node) for name, node in model.expectations.items()
+        ]
+        residuals = graph.substitute([graph.subtract(*pair) for pair in sides], steady_shock)
+        slopes = [
+            (row, place[name], date, node)
+            for row, residual in enumerate(residuals)
+            for (_, name, date), node in graph.gradient(residual, ("variable",)).items()
+        ]
+        self.rows, self.columns, self.dates, nodes = np.array(slopes).reshape(-1, 4).T
+        self._formulas = Formulas(model, [*residuals, *nodes.tolist()])
+        inputs = [("variable", name) for name in self.names]
+        inputs += [("shock", name) for name in model.shocks]
+        at_rest = at_steady_state(model, [graph.input(*key) for key in inputs])
+        self._at_rest = Formulas(model, at_rest)
+        self._variables, self._shocks = (
+            self._read("variable", place),
+            self._read("shock", shock_place),
+        )
+        dates = np.concatenate([self._variables[2], self._shocks[2], [0]])
+        self.lags, self.leads = int(-dates.min()), int(dates.max())
+
+    def _read(self, kind: str, place: Mapping[str, int]) -> Array:
+        """The tape's columns of this kind, and the place and date of what each reads."""
+        inputs = enumerate(self._formulas.tape.inputs)
+        found = [(k, place[name], date) for k, (its, name, date) in inputs if its == kind]
+        return np.array(found, int).reshape(-1, 3).T
+
+    def at_rest(self, settings: Settings, steady: Array) -> tuple[Array, Conditions]:
+        """The steady state with its helpers, and the conditions under which it holds."""
+        values, count = self._at_rest(settings, steady[None]), len(self.names)
+        given = Conditions(self._formulas.inputs(settings, steady[None]), values[:, count:])
+        return values[0, :count], given
+
+    def _evaluate(self, inputs: Array, values: Array) -> tuple[Array, Array, Array]:
+        """`values` has a row for each period, and sets how small a term still counts."""
+        work.spend(50 + len(inputs) * len(self._formulas.tape.steps) / 100)
+        largest = np.abs(values).max(axis=0)
+        floors = np.maximum(largest, SMALLEST_TERM * self.units * (largest / self.units).max())
+        sizes = np.abs(inputs)
+        sizes[:, self._variables[0]] = floors[self._variables[1]]
+        outputs, terms = self._formulas.tape.with_sizes(inputs, sizes)
+        count = len(self.names)
+        return outputs[:, :count].ravel(), terms[:, :count].ravel(), outputs[:, count:]
+
+    def standing_still(self, points: Array, given: Conditions) -> tuple[Array, Array, Array]:
+        """Residuals, their terms' sizes and dense slopes, if each point held at every date."""
+        inputs = np.repeat(given.inputs, len(points), axis=0)
+        inputs[:, self._variables[0]] = points[:, self._variables[1]]
+        inputs[:, self._shocks[0]] = given.shocks[:, self._shocks[1]]
+        residuals, sizes, entries = self._evaluate(
+            inputs, np.nan_to_num(points, posinf=0, neginf=0)
+        )
+        slopes = np.zeros((*points.shape, points.shape[1]))
+        np.add.at(slopes, (np.arange(len(points))[:, None], self.rows, self.columns), entries)
+        return residuals.reshape(points.shape), sizes.reshape(points.shape), slopes
+
+    def settle(self, guesses: Array, given: Conditions, rows: Array, columns: Array) -> Array:
+        """Each guess with its `columns` moved until these `rows` hold; NaN if they never do."""
+        points, units = guesses.copy(), self.units[columns]
+        with np.errstate(all="ignore"):
+            for _ in range(NEWTON_STEPS):
+                residuals, sizes, slopes = self.standing_still(points, given)
+                solved = np.asarray((np.abs(residuals) <= SOLVED * sizes)[:, rows].all(axis=1))
+                slopes = slopes[:, rows[:, None], columns] * units
+                weights = 1 / np.abs(slopes).sum(axis=2).clip(SOLVED)
+                gaps, slopes = weights * residuals[:, rows], weights[..., None] * slopes
+                active = (
+                    ~solved & np.isfinite(gaps).all(axis=1) & np.isfinite(slopes).all(axis=(1, 2))
+                )
+                if not active.any():
+                    break
+                work.spend(30 * active.sum() * len(rows) ** 3 / work.BLOCKED_OPERATIONS)
+                steps = np.linalg.pinv(slopes[active], SOLVED) @ gaps[active, :, None]
+                points[np.ix_(active, columns)] -= units * steps[..., 0]
+        return np.where(solved[:, None], points, np.nan)
+
+    def along(self, path: Array, given: Conditions) -> Fit:
+        """For each period of a `path` that has `lags` more rows before them and `leads` after.
+
+        `given` has a row for each row of the path, and so have the slopes.
+        """
+        count, size = len(path) - self.lags - self.leads, len(self.names)
+        periods = np.arange(count)[:, None] + self.lags
+        inputs = given.inputs[periods[:, 0]]
+        for (columns, places, dates), levels in (
+            (self._variables, path),
+            (self._shocks, given.shocks),
+        ):
+            inputs[:, columns] = levels[periods + dates, places]
+        residuals, sizes, slopes = self._evaluate(inputs, path)
+        rows = (periods - self.lags) * size + self.rows
+        columns = (periods + self.dates) * size + self.columns
+        entries = slopes.ravel(), (rows.ravel(), columns.ravel())
+        return Fit(residuals, sizes, sparse.csr_array(entries, (count * size, path.size)))
+
+
+def _misfit(fit: Fit, sizes: Array) -> Array:
+    return np.abs(fit.residuals) / sizes.clip(np.finfo(float).tiny)
+
+
+def newton(judge: Callable[[Array], Fit], guess: Array) -> Array | None:
+    """Values at which every residual is zero beside its own terms, or None if none is found."""
+    with np.errstate(all="ignore"):
+        values, fit = guess, judge(guess)
+        for _ in range(NEWTON_STEPS):
+            if not np.isfinite(fit.residuals).all() or not np.isfinite(fit.slopes.data).all():
+                return None
+            if _misfit(fit, fit.sizes).max() <= SOLVED:
+                return values
+            step = _step(fit)
+            if step is None:
+                return None
+            for _ in range(HALVINGS):
+                trial = judge(values + step)
+                sizes = np.fmax(fit.sizes, trial.sizes)
+                if np.linalg.norm(_misfit(trial, sizes)) < np.linalg.norm(_misfit(fit, sizes)):
+                    break
+                step = step / 2
+            else:
+                return None
+            values, fit = values + step, trial
+    return None
+
+
+def _step(fit: Fit) -> Array | None:
+    rows = 1 / abs(fit.slopes).sum(axis=1).clip(np.finfo(float).tiny)
+    try:
+        factors = splu((sparse.diags_array(rows) @ fit.slopes).tocsc())
+    except RuntimeError:  # singular
+        return None
+    work.spend(300 + factors.nnz**2 / len(rows) / work.OPERATIONS)
+    return np.asarray(factors.solve(-rows * fit.residuals))
+
+
+def by_degrees(solve: Callable[[float, Array], Array | None], start: Array) -> Array | None:
+    """solve(share, guess) for a share of one, given that `start` solves it for a share of zero."""
+    done, stride, found = 0.0, 1.0, start
+    while done < 1 and stride >= SMALLEST_STRIDE:
+        share = min(1.0, done + stride)
+        further = solve(share, found)
+        if further is None:
+            stride /= 2
+        else:
+            done, stride, found = share, 2 * stride, further
+    return found if done == 1 else None

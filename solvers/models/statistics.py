@@ -1,0 +1,175 @@
+"""Long-run means, spreads and variance shares of a solved model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from solvers import work
+from solvers.errors import ModelError
+from solvers.models.case import Case
+from solvers.models.evaluation import Formulas, Settings
+from solvers.models.law import Law
+from solvers.models.linearise import LEAD, at_steady_state
+from solvers.switching.chains import summarise_chain
+from solvers.switching.long_run import regime_moments
+from solvers.verdict import UNIT_TOLERANCE, Array
+
+NOISE = 1e-11  # in balanced units, beside the largest entry
+LOADS = 1e-8  # on a unit root, in the same way
+SOUND = 1e-8  # how far below zero rounding can take a variance, beside its first value
+
+
+def shock_factor(covariance: Array) -> Array:
+    """The lower triangular L with L Lᵀ = covariance, which may be singular.
+
+    Column k is one standard deviation of shock k, with what that implies for the later shocks.
+    """
+    factor, rest = np.zeros(covariance.shape), np.array(covariance, float)
+    for k, variance in enumerate(covariance.diagonal()):
+        if not rest[k, k] >= -SOUND * abs(variance):
+            raise ModelError("The shocks' variances and correlations are not those of any shocks.")
+        if rest[k, k] > NOISE * variance:
+            factor[k:, k] = rest[k:, k] / np.sqrt(rest[k, k])
+            rest -= np.outer(factor[:, k], factor[:, k])
+    return factor
+
+
+def units_of(case: Case, size: int) -> Array:
+    """Balanced units of a law's entries. Under indeterminacy these end with expectations."""
+    units = case.model.scales[1]
+    return np.concatenate([units, units[case.model.linear.having(LEAD)]])[:size]
+
+
+def _reached(dynamics: Array, loadings: Array) -> Array:
+    """Which entries any shock ever moves."""
+    sizes, pushes = np.abs(dynamics).max(axis=0), np.abs(loadings).max(axis=0)
+    moves = sizes > NOISE * sizes.max(initial=0)
+    reached = (pushes > NOISE * pushes.max(axis=0)).any(axis=1)
+    while (more := moves[:, reached].any(axis=1) & ~reached).any():
+        reached |= more
+    return reached
+
+
+def _wandering(steps: Array, shares: Array) -> Array:
+    """A basis of the least space that holds the mean step's unit roots, and that no step leaves."""
+    if not steps.size:
+        return np.zeros((0, 0))
+    _, vectors, count = linalg.schur(
+        np.tensordot(shares, steps, 1), sort=lambda x, y: np.hypot(x, y) > 1 - UNIT_TOLERANCE
+    )
+    basis = vectors[:, :count]
+    while basis.size:
+        wider = linalg.orth(np.hstack([basis, *(steps @ basis)]), LOADS)
+        if wider.shape[1] <= basis.shape[1]:
+            break
+        basis = wider
+    return basis
+
+
+class Statistics:
+    """Moments of x_t = Ω_s x_{t-1} + Γ_s e_t in the long run, each by variable name.
+
+    A variable that follows a unit root has NaN throughout, and one that never moves has no
+    autocorrelation or shares. Under `loglinear` the moments are those of logarithms.
+
+    Attributes:
+        mean: The level.
+        std: The standard deviation.
+        autocorrelation: The correlation of x_t with x_{t+1}.
+        variance_shares: Each shock's share of the variance, from 0 to 1. Correlated shocks are
+            made orthogonal in the order of their declaration.
+    """
+
+    def __init__(self, case: Case, law: Law, states: Sequence[int]) -> None:
+        """The moments are conditional on the chain's being in one of the `states`."""
+        self._case, self._names = case, case.model.description.variables
+        shares = summarise_chain(case.transition).shares
+        if shares is None or not shares[states].sum():
+            raise ModelError("The chain has no one long run in which this regime occurs.", "regime")
+        self._weights = np.isin(np.arange(len(shares)), states) * shares / shares[states].sum()
+        self._reduce(law, shares)
+        variance, onward, later = self._second_moments(self._loadings)
+        spread = np.sqrt(variance.clip(0))
+        self._variance = np.where(spread > NOISE * spread.max(), variance, 0)
+        units = units_of(case, len(self._names))
+        self.mean = self._named(_mean(case, self._settles))
+        self.std = self._named(np.sqrt(self._variance) * units)
+        self.autocorrelation = self._named(self._over(onward, np.sqrt(self._variance * abs(later))))
+
+    def _reduce(self, law: Law, shares: Array) -> None:
+        """A law for the variables and then the states that settle, in balanced units."""
+        count, units = len(self._names), units_of(self._case, law.dynamics.shape[1])
+        factors = np.array([shock_factor(each) for each in self._case.covariances])
+        dynamics = law.dynamics * units / units[:, None]
+        loadings = law.impact @ factors[self._case.states] / units[:, None]
+        states = np.flatnonzero(dynamics.any(axis=(0, 1)) & _reached(dynamics, loadings))
+        work.spend(30 * len(dynamics) * len(states) ** 3 / work.BLOCKED_OPERATIONS)
+        steps, readings = dynamics[:, states[:, None], states], dynamics[:, :count, states]
+        wandering = _wandering(steps, shares)
+        kept = linalg.null_space(wandering.T) if wandering.size else np.eye(len(states))
+        follows = np.abs(readings @ wandering).max(axis=(0, 2), initial=0)
+        self._settles = follows <= LOADS * np.abs(readings).max(initial=0)
+        from_states = np.concatenate([readings, kept.T @ steps], axis=1) @ kept
+        self._dynamics = np.pad(from_states, ((0, 0), (0, 0), (count, 0)))
+        self._loadings = np.concatenate([loadings[:, :count], kept.T @ loadings[:, states]], axis=1)
+
+    def _second_moments(self, loadings: Array) -> tuple[Array, Array, Array]:
+        """E x_t², E x_{t+1} x_t and E x_{t+1}² for each variable."""
+        dynamics, chain, count = self._dynamics, self._case.transition, len(self._names)
+        work.spend(12 * dynamics.size * dynamics.shape[1] / work.BLOCKED_OPERATIONS)
+        noise = loadings @ loadings.swapaxes(1, 2)
+        steps = np.broadcast_to(dynamics, (len(dynamics), *dynamics.shape))
+        moments = regime_moments(steps, noise, chain)
+        if moments is None:
+            raise ModelError("This solution has no finite variance, so it has no moments.")
+        same, onward = (self._weights[:, None, None] * np.nan_to_num(each) for each in moments)
+        arriving = np.tensordot(chain.T, same, 1)
+        later = ((dynamics @ arriving) * dynamics).sum(axis=(0, 2))
+        later += self._weights @ chain @ np.einsum("saa->sa", noise)
+        return np.einsum("saa->a", same)[:count], np.einsum("saa->a", onward)[:count], later[:count]
+
+    @staticmethod
+    def _over(part: Array, whole: Array) -> Array:
+        return part / np.where(whole > 0, whole, np.nan)
+
+    def _named(self, values: Array) -> dict[str, float]:
+        return dict(zip(self._names, np.where(self._settles, values, np.nan).tolist(), strict=True))
+
+    @cached_property
+    def variance_shares(self) -> dict[str, dict[str, float]]:
+        by_shock = {}
+        for k, shock in enumerate(self._case.model.description.shocks):
+            alone = self._loadings[:, :, [k]]
+            part = self._second_moments(alone)[0] if alone.any() else 0 * self._variance
+            by_shock[shock] = self._named(self._over(part.clip(0), self._variance))
+        return {name: {shock: by_shock[shock][name] for shock in by_shock} for name in self._names}
+
+
+def _mean(case: Case, settles: Array) -> Array:
+    first, *others = (_level(case, int(regime)) for regime in np.unique(case.states))
+    if not all(np.allclose(first[settles], other[settles]) for other in others):
+        raise ModelError("The steady state differs between regimes, so the moments are not known.")
+    if case.model.description.loglinear:
+        return np.log(first, out=first.copy(), where=first > 0)
+    return first
+
+
+def _level(case: Case, regime: int) -> Array:
+    """The steady state; or, where a unit root drifts, the a of a path a + g·t."""
+    settings, description = Settings(case.overrides, 1, regime), case.model.description
+    steady: Array = case.model.steady.solve(settings)[0]
+    if np.isfinite(steady).all():
+        return steady
+    description, system = replace(description, graph=description.graph.copy()), case.system
+    lead, current, lag = system.lead[regime], system.current[regime], system.lag[regime]
+    residuals = at_steady_state(
+        description, [equation.static for equation in description.equations]
+    )
+    constants = Formulas(description, residuals)(settings, np.zeros((1, len(steady))))[0]
+    at_rest = lead + current + lag
+    conditions = np.block([[at_rest, lead - lag], [0 * at_rest, at_rest]])
+    wanted = np.pad(-constants, (0, len(conditions) - len(constants)))
+    return np.linalg.lstsq(conditions, wanted, NOISE)[0][: len(steady)]
