@@ -19,7 +19,8 @@ from solvers import (
     solve_switching,
 )
 from solvers.errors import shorten, unknown
-from solvers.models.solution import Solution
+from solvers.models import reporting
+from solvers.models.solution import Size, Solution
 from solvers.models.sweep import Grid
 from solvers.switching.criteria import CRITERIA
 
@@ -39,25 +40,35 @@ __all__ = [
     "plot",
     "solve_switching",
 ]
+_TAKES = {
+    "responses": ("shock", "variables", "periods", "size"),
+    "simulation": ("variables", "periods", "seed"),
+}
 
 
 def plot(
     result: Grid | Solution,
-    shock: str | None = None,
+    shock: str | Sequence[str] | None = None,
     variables: Sequence[str] | None = None,
     periods: int | None = None,
     *,
     kind: str | None = None,
+    size: Size | None = None,
+    seed: int = 0,
 ) -> "Figure":
     """Draw a result as the dashboard does.
 
     Args:
         result: What a model's `sweep` or `solve` returned.
-        shock: For responses, the shock of size one; by default the first.
-        variables: For responses, their names; by default the three that the dashboard shows.
-        periods: For responses, how many to draw.
+        shock: For responses, a shock's name or several; by default the file's first.
+        variables: Their names; by default those after the file's stoch_simul, or else those that
+            the shock moves most.
+        periods: How many to draw; by default the file's irf, or 40.
         kind: For a grid, "regions" (the default), "heatmap" or "contours" of the margin. For a
-            solution, "responses" (the default) or "roots".
+            solution, "responses" (the default), "simulation" or "roots".
+        size: For responses, a number or "std"; by default one standard deviation, or one if the
+            file gives none.
+        seed: For a simulation, picks the random draws.
 
     Returns:
         A Plotly figure, which a notebook shows and `write_html` saves.
@@ -75,18 +86,24 @@ def plot(
     kind = kinds[0] if kind is None else kind
     if kind not in kinds:
         raise unknown("kind", kind, kinds)
-    if kind != "responses" and (shock, variables, periods) != (None, None, None):
-        raise ModelError(f"shock, variables and periods are for responses, not for {kind}.", "kind")
+    given = {"shock": shock, "variables": variables, "periods": periods, "size": size}
+    for name, value in (given | {"seed": seed or None}).items():
+        if value is not None and name not in _TAKES.get(kind, ()):
+            raise ModelError(f"{name} means nothing for the kind {kind}.", name)
     if isinstance(result, Grid):
         drawn = _map(result, kind)
     else:
-        drawn = _solution(result, kind, shock, variables, periods)
+        drawn = _solution(result, kind, _listed(shock), _listed(variables), periods, size, seed)
     return Figure(coloured(drawn)).update_layout(template="none")
 
 
 def _kinds(result: Grid | Solution) -> tuple[str, ...]:
     if isinstance(result, Solution):
-        return ("responses", "roots") if result.compiled.description.shocks else ("roots",)
+        return (
+            ("responses", "simulation", "roots")
+            if result.compiled.description.shocks
+            else ("roots",)
+        )
     if result.setting is None:
         raise ModelError("This grid did not come from a model's sweep.", "result")
     exponents = ("heatmap", "contours")
@@ -112,25 +129,35 @@ def _map(grid: Grid, kind: str) -> dict[str, object]:
     return exponent_map(frame, regions.margin, name, kind == "contours", [])
 
 
+def _listed(names: str | Sequence[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(names or ())
+
+
 def _solution(
     solution: Solution,
     kind: str,
-    shock: str | None,
-    variables: Sequence[str] | None,
+    shocks: list[str],
+    names: list[str],
     periods: int | None,
+    size: Size | None,
+    seed: int,
 ) -> dict[str, object]:
-    from layouts.figures import solutions
+    from layouts.figures.responses import response_grid, simulation_grid
+    from layouts.figures.solutions import roots_figure
 
     if kind == "roots":
-        return solutions.roots_figure(solution)
+        return roots_figure(solution)
     description = solution.compiled.description
-    names = [variables] if isinstance(variables, str) else variables
-    for name in names or ():
-        if name not in description.variables:
-            raise unknown("variable", name, description.variables, "variables")
-    return solutions.responses_figure(
-        solution,
-        description.shocks[0] if shock is None else shock,
-        names or solutions.first_variables(solution.compiled),
-        solutions.PERIODS if periods is None else periods,
-    )
+    for noun, asked, known in (
+        ("shock", shocks, description.shocks),
+        ("variable", names, description.variables),
+    ):
+        for name in asked:
+            if name not in known:
+                raise unknown(noun, name, known)
+    shocks = shocks or [reporting.first_shock(solution)]
+    names = names or reporting.first_variables(solution, shocks[0])
+    periods = reporting.first_periods(solution.compiled) if periods is None else periods
+    if kind == "simulation":
+        return simulation_grid(solution, names, periods, seed)
+    return response_grid(solution, shocks, names, periods, size)

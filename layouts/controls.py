@@ -8,6 +8,7 @@ from typing import Any
 
 from dash import dcc, html
 
+from layouts.figures.base import SUBSCRIPTED
 from layouts.screen import Content
 from solvers.models.description import Label
 
@@ -43,6 +44,12 @@ def element_id(kind: str, key: str) -> str:
 def spelled(value: float) -> str:
     """The shortest text that reads back as the same number."""
     return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def symbol(text: str) -> html.Var:
+    """With a real subscript, where Unicode has no letter for it."""
+    found = SUBSCRIPTED.fullmatch(text)
+    return html.Var([found[1], html.Sub(found[2])] if found else text)
 
 
 def term(words: Content, explanation: str) -> html.Span:
@@ -86,7 +93,7 @@ def slider(
         math.ceil(max(span[1], reach) / step - 1e-9) * step,
     )
     name, box = element_id("slider", key), element_id("box", key)
-    words: list[Content] = [html.Var(label.symbol), " ", html.Span(label.words)]
+    words: list[Content] = [symbol(label.symbol), " ", html.Span(label.words)]
     explanation = " ".join(
         filter(
             None,

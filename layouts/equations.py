@@ -6,13 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 from dash import html
 
+from layouts import controls
 from layouts.controls import number_text, table
 from layouts.screen import Content
 from solvers.constant.diagnosis import Root, root_text
 from solvers.errors import listing
+from solvers.models.reporting import Table
 from solvers.verdict import Array
 
-MOST_ROWS, MOST_COLUMNS = 60, 14
+MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 60, 14, 4000
 Term = tuple[float, str, int]  # coefficient, symbol, date
 
 
@@ -24,7 +26,7 @@ def _dated(symbol: str, date: int) -> list[Content]:
     expectation = ["E", html.Sub("t"), " "] if date > 0 else []
     return [
         *expectation,
-        html.Var(symbol),
+        controls.symbol(symbol),
         html.Sub(f"t{date:+d}".replace("-", "−") if date else "t"),
     ]
 
@@ -82,6 +84,22 @@ def matrix_table(title: str, values: Array, rows: Sequence[str], columns: Sequen
             ),
             table(["", *columns[:MOST_COLUMNS]], body, title),
         ]
+    )
+
+
+def whole_table(numbers: Table) -> Content:
+    """Every row and column, unless the browser could not cope with them."""
+    count = max(1, MOST_CELLS // max(1, len(numbers.columns)))
+    body = [
+        [name, *(number_text(value, 5) for value in row)]
+        for name, row in zip(numbers.rows, numbers.values[:count].tolist(), strict=False)
+    ]
+    cut = f"These are {count} of {len(numbers.rows)} rows; Export has all." * (
+        count < len(numbers.rows)
+    )
+    heading = [html.H3(numbers.title), remark(f"{numbers.remark} {cut}")]
+    return html.Div(
+        [*heading, table(["", *numbers.columns], body, numbers.title)], className="whole"
     )
 
 

@@ -11,6 +11,7 @@ class Preset:
     help: str
     pages: tuple[str, ...]
     query: Mapping[str, str]
+    local: bool = False  # it is offered only on its own pages
 
 
 def _settings(parameters: Mapping[str, float] | None = None, **fields: str) -> dict[str, str]:
@@ -36,6 +37,7 @@ def _neusser(**fields: str) -> dict[str, str]:
 _SUNSPOTS = ("/sunspots", "/", "/lyapunov", "/phase")
 _EXPONENTS = ("/lyapunov", "/", "/phase")
 DEFAULT = "fwz_1"
+FIRST_ON = {"/phase": "ramsey"}  # where a page starts, if not from the default
 PRESETS = {
     "fwz_1": Preset(
         "FWZ",
@@ -100,6 +102,30 @@ PRESETS = {
         "The interest rate is pegged for an announced number of periods.",
         ("/",),
         _settings(model="announced_peg", tab="announced", criterion="lyapunov"),
+    ),
+    "ramsey": Preset(
+        "Saddles",
+        "Ramsey",
+        "Households become more patient: consumption drops, and capital grows.",
+        ("/phase",),
+        _settings(model="ramsey", cause="beta", amount="0.95"),
+        local=True,
+    ),
+    "overshooting": Preset(
+        "Saddles",
+        "Dornbusch",
+        "The money stock rises for good, and the exchange rate overshoots.",
+        ("/phase",),
+        _settings(model="dornbusch"),
+        local=True,
+    ),
+    "investment": Preset(
+        "Saddles",
+        "Tobin's q",
+        "Higher profits are announced: q jumps today, and investment starts before they come.",
+        ("/phase",),
+        _settings(model="q_investment", cause="a", amount="0.26", timing="announced"),
+        local=True,
     ),
 }
 

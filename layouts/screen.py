@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from layouts.figures.base import Figure
+from solvers.models.reporting import Table
 
 Content = Any  # a Dash component, text, or a list of them
 Rows = Iterable[Iterable[object]]
@@ -15,7 +16,8 @@ class Picture:
     """With no figure, `note` says why. `choosers` and then `tools` stand above it.
 
     `table` replaces the figure's own traces in a CSV. A map that is not finished has a `progress`
-    below 1, and its `carry` comes back with the next request.
+    below 1, and its `carry` comes back with the next request. A picture that is a table has
+    its `numbers`. Without a `script` of its own, the main picture has its page's.
     """
 
     title: str
@@ -27,3 +29,5 @@ class Picture:
     table: Callable[[], Rows] | None = None
     progress: float = 1.0
     carry: str = ""
+    numbers: Table | None = None
+    script: Callable[[], str] | None = None

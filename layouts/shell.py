@@ -26,7 +26,8 @@ PROVISIONAL = "Still computing: the edges may move."
 _EXPORTS = {
     "svg": ("SVG", "A vector figure on white, for a paper."),
     "png": ("PNG", "The same at 300 dots an inch."),
-    "csv": ("CSV", "The figure's numbers."),
+    "csv": ("CSV", "The numbers, for a spreadsheet."),
+    "tex": ("LaTeX", "The table, for a paper."),
     "py": ("Python", "A short script that reproduces this view."),
 }
 

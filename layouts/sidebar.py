@@ -37,6 +37,8 @@ def regime_name(regimes: Sequence[Label], index: int, with_letter: bool = False)
 def preset_rows(page: str, chosen: str) -> html.Div:
     rows: dict[str, list[Content]] = {}
     for name, preset in PRESETS.items():
+        if preset.local and page not in preset.pages:
+            continue
         target = {
             "path": page if page in preset.pages else preset.pages[0],
             "query": {"preset": name},
@@ -48,6 +50,7 @@ def preset_rows(page: str, chosen: str) -> html.Div:
     explained = {
         "FWZ": "Settings from Farmer, Waggoner and Zha (2009).",
         "Neusser": "Settings from Neusser (2017).",
+        "Saddles": "Experiments from the lecture room, in a phase diagram.",
     }
     return html.Div(
         [html.Div([term(paper, explained[paper]), *buttons]) for paper, buttons in rows.items()],
@@ -63,7 +66,7 @@ def pattern_editor(
     def spelled(pattern: Sequence[int]) -> dict[str, str]:
         return {field.key: "".join(regimes[index].symbol for index in pattern)}
 
-    cells = [
+    cells: list[Content] = [
         html.Button(
             regimes[index].symbol,
             id=f"cell-{t}",

@@ -55,7 +55,7 @@ def test_example_links_open_whole(link):
 
 def test_the_example_page_needs_only_its_line_in_the_registry(tmp_path, monkeypatch):
     module = tmp_path / "roots.py"
-    module.write_text(blocks("architecture.md", "python")[1], encoding="utf-8")
+    module.write_text(blocks("architecture.md", "python")[0], encoding="utf-8")
     monkeypatch.setitem(pages.PAGES, "/roots", runpy.run_path(module)["PAGE"])
     assert view("/roots")["cards"]["main"]["title"] == "The unit circle"
     assert view("/roots?focus=responses")["cards"]["side-1"]["title"] == "The unit circle"

@@ -41,9 +41,9 @@ def test_a_map_s_frontier_is_the_closed_form_in_any_order_of_values(across):
 
 def test_responses_are_the_page_s():
     figure = plot(load_model("new_keynesian").solve())
-    on_the_page = traces(view("/?model=new_keynesian"), "Regime 2", "side-2")
+    on_the_page = traces(view("/solution?model=new_keynesian"), "If regime 2 lasts")
     assert on_the_page
-    for drawn, (_, path) in zip(named(figure, "Regime 2"), on_the_page, strict=True):
+    for drawn, (_, path) in zip(named(figure, "If regime 2 lasts"), on_the_page, strict=True):
         np.testing.assert_allclose(drawn.y, path, rtol=1e-6)
 
 

@@ -1,10 +1,10 @@
 // Controls report to the state through listeners on the document, so panels can come and go.
 import * as hand from "./hand.js";
 import { chooseModel } from "./models.js";
-import { controlOf, element, settings } from "./page.js";
-import { forgetValue } from "./paint.js";
+import { controlOf, settings } from "./page.js";
+import { forgetValue, search } from "./paint.js";
 import { moved, stopPlaying } from "./sliders.js";
-import { go, outdate, set, state } from "./state.js";
+import { go, outdate, set, state, visit } from "./state.js";
 
 const PAUSE_IN_A_TEXT = 600; // ms
 const PAUSE_IN_A_BOX = 400; // ms
@@ -48,22 +48,17 @@ function swapping(pairs, value) {
 function choose(select) {
   const { key, do: action, swap, clears } = controlOf(select);
   const { value } = select;
+  flushTyping();
   if (action === "model") chooseModel(value);
   else if (action === "open") go({ query: { [key]: value } });
   else set({ ...removing(listed(clears)), ...swapping(listed(swap), value), [key]: value });
-}
-
-function search(words) {
-  for (const slider of element("search").closest(".group").querySelectorAll(".slider")) {
-    slider.hidden = !slider.dataset.search.includes(words.trim().toLowerCase());
-  }
 }
 
 function changed(event) {
   const { target } = event;
   if (target.type === "range") event.stopPropagation();
   if (event.type === "change") return;
-  if (target.id === "search") search(target.value);
+  if (target.type === "search") search(target);
   else if (!controlOf(target)) return;
   else if (target.tagName === "SELECT") choose(target);
   else if (target.type === "range") moved(target);
@@ -95,7 +90,7 @@ function clicked(event, actions) {
   if (changes || destination) hand.forgetEdits();
   if (page) {
     event.preventDefault();
-    go({ path: page });
+    visit(page);
   } else if (changes) set(JSON.parse(changes));
   else if (destination) go(JSON.parse(destination));
   else actions[action]?.(target);
@@ -112,5 +107,9 @@ export function watchControls(actions) {
   document.addEventListener("keydown", ({ key, target }) => {
     if (key === "Enter" && target.tagName === "INPUT") flushTyping();
   });
-  addEventListener("pagehide", flushTyping);
+  // A text reaches the shelf only by way of the server, so leaving before then needs a warning.
+  addEventListener("beforeunload", (event) => {
+    const inAText = pending && document.activeElement.tagName === "TEXTAREA";
+    if (inAText || Object.keys(state.edits).length) event.preventDefault();
+  });
 }

@@ -37,6 +37,7 @@ function draw(card, draft = false) {
 
 function stateOf(picture) {
   if (!picture) return "absent";
+  if (picture.table) return "table";
   return picture.figure ? "figure" : "words";
 }
 
@@ -44,6 +45,7 @@ export function showCards(response, sent) {
   for (const [card, picture] of Object.entries(response.cards || {})) {
     const section = element(`card-${card}`);
     if (section.dataset.state !== stateOf(picture)) section.dataset.state = stateOf(picture);
+    if (picture) section.dataset.file = picture.file;
     if (!picture?.figure) continue;
     section.querySelector(".plot").setAttribute("aria-label", `Figure: ${picture.title}`);
     const text = JSON.stringify(picture.figure);

@@ -34,6 +34,7 @@ function rename(id, box) {
   const name = box.value.trim();
   if (!model) return list();
   const taken = shelf.models().some((other) => other.id !== id && other.name === name);
+  box.value = name && !taken ? name : model.name;
   if (!name) return status(`A model needs a name, so this one is still “${model.name}”.`);
   if (taken) return status(`Another model has that name, so this one is still “${model.name}”.`);
   status(shelf.put({ ...model, name }) ? `Renamed to “${name}”.` : shelf.FULL);
@@ -48,9 +49,13 @@ async function save({ name, path, settings: query, texts }) {
   else downloadText(`${name}.mod`, reply.text);
 }
 
-function leave(model) {
+function isOnScreen({ id, path }) {
+  const inHand = shelf.inHand().some((model) => model.id === id);
+  return inHand && !path && state.query[settings.keys.model] === settings.own;
+}
+
+function leave(onScreen) {
   const own = shelf.inHand()[0]?.texts ?? "";
-  const onScreen = !model.path && state.query[settings.keys.model] === settings.own;
   shelf.keepWorking(own);
   hand.forgetEdits();
   go({ query: onScreen ? {} : state.query, own, shared: "", edits: {} });
@@ -58,9 +63,10 @@ function leave(model) {
 
 function remove(model) {
   const wasInHand = shelf.inHand().some(({ id }) => id === model.id);
+  const onScreen = isOnScreen(model);
   shelf.remove(model.id);
-  deleted.push(model);
-  if (wasInHand) leave(model);
+  deleted.push({ model, onScreen });
+  if (wasInHand) leave(onScreen);
   else askAgain();
   const stored = retryUnsaved();
   if (stored && element("notice").textContent === shelf.FULL) element("notice").textContent = "";
@@ -70,10 +76,11 @@ function remove(model) {
 }
 
 export function restore() {
-  const model = deleted.pop();
+  const { model, onScreen } = deleted.pop();
   status(shelf.put(model) ? `“${model.name}” is back.` : shelf.FULL);
   list();
-  askAgain();
+  if (onScreen) openOwn(model);
+  else askAgain();
 }
 
 function show(model) {
@@ -81,7 +88,7 @@ function show(model) {
   openOwn(model);
 }
 
-function row({ id, name }) {
+function row({ id, name, path }) {
   const box = make("input", { type: "text", value: name, maxLength: settings.shelf.longestName });
   box.setAttribute("aria-label", `Name of ${name}`);
   box.addEventListener("change", () => rename(id, box));
@@ -94,6 +101,7 @@ function row({ id, name }) {
     },
   );
   const item = make("li");
+  item.setAttribute("aria-current", isOnScreen({ id, path }));
   item.append(box, ...buttons);
   return item;
 }

@@ -1,5 +1,5 @@
 // Puts an answer on the page: panels, the values of controls, and messages.
-import { numberLines } from "./editor.js";
+import { markLine, numberLines } from "./editor.js";
 import * as hand from "./hand.js";
 import { controlOf, element, notify, setProps, shell } from "./page.js";
 
@@ -65,6 +65,14 @@ function announce() {
   announceTimer = setTimeout(() => announcer.replaceChildren(headline), ANNOUNCE_AFTER);
 }
 
+// Hides the items in a search box's group that do not match it.
+export function search(box) {
+  const words = box.value.trim().toLowerCase();
+  for (const item of box.closest(".group").querySelectorAll("[data-search]")) {
+    item.hidden = !item.dataset.search.includes(words);
+  }
+}
+
 // Dash renders a panel some time after it is given one, and may rebuild its elements.
 function afterRender() {
   for (const select of document.querySelectorAll("select[data-value]")) {
@@ -79,6 +87,7 @@ function afterRender() {
   if (focused && document.activeElement === document.body) {
     element(focused)?.focus({ preventScroll: true });
   }
+  document.querySelectorAll("input[type=search]").forEach(search);
   showValues();
   showErrors();
   announce();
@@ -87,7 +96,7 @@ function afterRender() {
 
 export function watchPage() {
   const observer = new MutationObserver(afterRender);
-  const attributeFilter = ["data-announce", "data-value"];
+  const attributeFilter = ["data-announce", "data-value", "value"];
   for (const slot of document.querySelectorAll("[data-slot]")) {
     observer.observe(slot, { childList: true, subtree: true, attributeFilter });
   }
@@ -119,7 +128,10 @@ function fillSlots(response, stale, hurried) {
     const headline = children[0]?.props?.["data-announce"];
     const canWait = hurried && !(headline && headline !== shownHeadline());
     const keepsOldResults = stale && slot?.dataset.slot !== "controls";
-    if (inUse || canWait || keepsOldResults) prints[name] = fingerprints[name] || "";
+    // A typo leaves the last sound model's sliders where they are.
+    const keepsSliders = name === "sidebar" && response.unreadable && shell.dataset.stale === "old";
+    if (inUse || canWait || keepsOldResults || keepsSliders)
+      prints[name] = fingerprints[name] || "";
     else setProps(name, { children: keepTyping(children) });
   }
   fingerprints = prints;
@@ -157,5 +169,6 @@ export function showPanels(response, sent, current) {
   fillSlots(response, stale, !sent.sides && sent.draft);
   if (current && !sent.draft) values = { ...response.values };
   showProgress(response.progress, stale);
+  if (current) markLine(response.line);
   afterRender();
 }

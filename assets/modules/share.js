@@ -19,20 +19,24 @@ function status(words) {
 export const exported = (request) =>
   call("export", request).catch(() => ({ refused: "The server did not answer. Try again." }));
 
+const fileName = (card, format) => `${element(`card-${card}`).dataset.file}.${format}`;
+
 async function downloadPicture(card, format) {
   const figure = dressed(card, "light", PICTURE.type);
   const camera = plotOf(card).layout.scene?.camera;
   if (camera) figure.layout.scene.camera = camera;
   const height = card === "main" ? PICTURE.mainHeight : PICTURE.sideHeight;
   const options = { format, width: PICTURE.width, height, scale: SCALES[format] };
-  download(`saddlepath.${format}`, await window.Plotly.toImage(figure, options));
+  // The layer for hovering is invisible, and would put a bitmap in a vector file.
+  figure.data = figure.data.filter((trace) => trace.opacity !== 0);
+  download(fileName(card, format), await window.Plotly.toImage(figure, options));
 }
 
 async function downloadFromServer(card, format) {
   const { path, query, own, edits } = state;
   const reply = await exported({ path, query, own, edits, export: format, card });
   if (reply.refused) notify(reply.refused);
-  else downloadText(reply.name, reply.text);
+  else downloadText(fileName(card, format), reply.text);
 }
 
 export function exportCard(button) {

@@ -12,9 +12,9 @@ export const FULL =
   "tab closes. Under Models, download it, or delete others to make room.";
 
 let listed = null;
-let lastMemory = "";
+let lastMemory = null;
 let held = {};
-const fromLinks = new Map();
+const inThisTab = new Map();
 
 addEventListener("storage", () => {
   listed = null;
@@ -59,23 +59,28 @@ export function forRequest() {
 
 export function settingsOf(name) {
   const stored = find(name)?.settings ?? storage.readObject(GALLERY_SETTINGS + name);
-  return fromLinks.get(name) ?? stored;
+  return inThisTab.get(name) ?? stored;
 }
 
 function storeSettings(name, values) {
   const model = find(name);
-  fromLinks.delete(name);
   if (model) put({ ...model, settings: values });
   else storage.write(GALLERY_SETTINGS + name, JSON.stringify(values));
 }
 
 // Only the visitor's own changes replace what is stored. A link's settings last for this tab.
 function remember(memory, sent) {
-  const changed = JSON.stringify(memory) !== lastMemory;
-  lastMemory = JSON.stringify(memory);
-  if (!changed || !memory) return;
+  if (!memory || JSON.stringify(memory) === JSON.stringify(lastMemory)) return;
+  inThisTab.set(memory.name, memory.settings);
   if (!sent.opening) storeSettings(memory.name, memory.settings);
-  else if (Object.keys(sent.query).length) fromLinks.set(memory.name, memory.settings);
+}
+
+// Whether the visitor came to a model without asking for any settings: by a bare address, or by
+// opening again a text that is already kept.
+function cameWithoutSettings({ memory, filed }, sent) {
+  const byItsText = sent.upload || Object.keys(sent.edits).length;
+  const isAnother = memory.name !== lastMemory?.name;
+  return !Object.keys(sent.query).length || (byItsText && isAnother && !filed.length);
 }
 
 function file(model) {
@@ -83,11 +88,17 @@ function file(model) {
   return put(known ? { ...model, name: known.name } : model);
 }
 
+// Returns the settings that the view's model should come back with, if any.
 export function absorb(response, sent) {
   held = response.held;
   const stored = response.filed.map(file).every(Boolean);
   if (!stored) notify(FULL);
   if (sent.legacy && stored) storage.write(LEGACY, null);
   else if (sent.legacy) storage.setAside(LEGACY);
-  if (!sent.draft) remember(response.memory, sent);
+  if (sent.draft) return null;
+  const { memory } = response;
+  const returning = memory && cameWithoutSettings(response, sent);
+  if (!returning) remember(memory, sent);
+  lastMemory = memory;
+  return returning ? settingsOf(memory.name) : null;
 }

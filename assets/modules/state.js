@@ -17,6 +17,7 @@ let gestureUnderWay = null; // a drag or a run of typing, which keeps rewriting 
 let lastWrite = 0;
 let writeTimer = null;
 let waiting = null;
+let untouched = false; // the visitor came by a bare address, and has only gone from page to page
 
 const without = (object, keys) =>
   Object.fromEntries(Object.entries(object).filter(([key]) => !keys.includes(key)));
@@ -53,6 +54,7 @@ function commit(change, gesture = null) {
   if (!continues && writeTimer) write("replaceState");
   state = { ...state, ...change };
   gestureUnderWay = gesture;
+  untouched = false;
   version++;
   if (continues) rewriteSoon();
   else write("pushState");
@@ -83,6 +85,13 @@ export function go({ path, query, ...more }) {
   const fresh = query && { ...only(state.query, settings.sticky), ...query };
   const carried = without(state.query, settings.ofThePage);
   commit({ path: path || state.path, query: fresh || carried, ...more });
+}
+
+// Until the visitor has chosen anything, each page opens on its own first view.
+export function visit(path) {
+  const fresh = untouched;
+  go(fresh ? { path, query: {} } : { path });
+  untouched = fresh;
 }
 
 export const upload = (file) => commit({ upload: file });
@@ -126,7 +135,7 @@ function adoptOutdated(response, sent) {
 
 // Takes the server's tidy copy of the view.
 export function adopt(response, sent) {
-  shelf.absorb(response, sent);
+  const remembered = shelf.absorb(response, sent);
   if (response.own !== null && sent.own === state.own) {
     state = { ...state, own: response.own };
     shelf.keepWorking(state.own);
@@ -135,6 +144,14 @@ export function adopt(response, sent) {
     const { path, query, shared } = response;
     state = { ...state, path, query, shared, edits: {}, upload: null, opening: false };
     fitsInALink = response.fits;
+    if (remembered) {
+      state = {
+        ...state,
+        query: { ...only(query, settings.sticky), ...remembered },
+        opening: true,
+      };
+      version++;
+    }
     rewriteSoon();
   } else {
     adoptOutdated(response, sent);
@@ -152,12 +169,19 @@ function readAddress() {
   return { path, query, shared: inLink || kept?.texts || "", edits: {}, upload: null };
 }
 
+// Back brings an earlier version of a model without shelving it beside the later one. A reload
+// shelves what is on screen, in case storage had refused it.
+function textsToShelve(view, reloaded) {
+  if (view.opening !== false || !view.own) return view.shared;
+  if (!reloaded) return "";
+  return view.query[settings.keys.model] === settings.own ? view.own : view.shared;
+}
+
 function openAddress() {
-  // An earlier version of a model comes back as it was, without being shelved beside the later one.
-  const revisited = history.state?.query && history.state.own && !history.state.opening;
   const view = history.state?.query ? history.state : readAddress();
-  const shared = revisited ? "" : view.shared;
+  const shared = textsToShelve(view, state === null);
   state = { ...view, shared, own: view.own || shelf.working(), opening: true };
+  untouched = !Object.keys(state.query).length;
   cancelWrite();
   endGesture();
   hand.stopTyping();

@@ -2,11 +2,14 @@
 
 import html
 import io
+import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 import segno
 
+from callbacks.exports.scripts import figure_script
+from callbacks.exports.tables import latex, table_rows
 from callbacks.pages import PAGES
 from callbacks.pages.page import Screen
 from callbacks.panels.verdict import MOST_WORK
@@ -14,16 +17,41 @@ from callbacks.state import links
 from callbacks.state.reading import read_view
 from callbacks.state.request import Request
 from callbacks.state.text_fields import SOURCE
+from callbacks.state.view import OWN, View
 from layouts.figures.base import Figure
+from layouts.screen import Picture
 from solvers import ModelError, work
 from solvers.spreadsheet import write_rows
 
 MOST_IN_A_CODE = 2900  # bytes
+LONGEST_FILE_NAME = 80
 
 
 def figure_rows(figure: Figure) -> Iterator[Iterable[object]]:
-    yield "series", "panel", "x", "y"
-    for trace in figure["data"]:
+    """Panels over the same dates get a column each. Other figures list their points."""
+    drawn = [
+        trace for trace in figure["data"] if len(trace["x"]) and not np.isnan(trace["y"]).all()
+    ]
+    if drawn and all(
+        "meta" in trace and np.array_equal(trace["x"], drawn[0]["x"]) for trace in drawn
+    ):
+        several = len({trace["name"] for trace in drawn}) > 1
+        names = [trace["meta"] + f", {html.unescape(trace['name'])}" * several for trace in drawn]
+        yield "date", *names
+        yield from zip(drawn[0]["x"], *(trace["y"] for trace in drawn), strict=True)
+        return
+    axes = (
+        figure["layout"].get(side, {}).get("title", {}).get("text") for side in ("xaxis", "yaxis")
+    )
+    yield (
+        "series",
+        "panel",
+        *(
+            html.unescape((title or plain).replace("<sub>", "_").replace("</sub>", ""))
+            for title, plain in zip(axes, "xy", strict=True)
+        ),
+    )
+    for trace in drawn:
         for x, y in zip(trace["x"], trace["y"], strict=False):
             if not np.isnan(y):
                 yield html.unescape(trace["name"]), trace.get("meta", ""), x, y
@@ -36,14 +64,33 @@ def _code(link: str) -> str:
     return segno.make_qr(address, error="l").svg_data_uri(scale=6, border=4, light="white")
 
 
-def _table(screen: Screen, card: str) -> str:
-    picture = screen.picture(card)
-    if picture is None or picture.figure is None:
+def _spreadsheet(picture: Picture) -> str:
+    if picture.numbers:
+        rows = table_rows(picture.numbers)
+    elif picture.figure:
+        rows = picture.table() if picture.table else figure_rows(picture.figure)
+    else:
         raise ModelError("There is no figure here to export.")
     file = io.StringIO()
     file.write("\ufeff")  # the mark lets a spreadsheet read Greek letters
-    write_rows(file, picture.table() if picture.table else figure_rows(picture.figure))
+    write_rows(file, rows)
     return file.getvalue()
+
+
+def _script(screen: Screen, card: str, picture: Picture) -> str:
+    if picture.script:
+        return picture.script()
+    if picture.figure is None or screen.cards[card] is screen.panels[0]:
+        return screen.script()
+    return figure_script(picture.figure)
+
+
+def file_name(view: View, picture: Picture) -> str:
+    """The model's name and the picture's, without an ending."""
+    model = view.shelf.get(OWN, "") if view.is_own else view.model_name
+    of_the_model = view.input == View.input.default and view.system == View.system.default
+    words = re.findall(r"\w+", f"{model if of_the_model else ''} {picture.title}".lower())
+    return "-".join(words)[:LONGEST_FILE_NAME]
 
 
 def export(request: Request) -> dict[str, str]:
@@ -54,6 +101,12 @@ def export(request: Request) -> dict[str, str]:
     view = read_view(request, PAGES).view
     with np.errstate(all="ignore"), work.counting(MOST_WORK):
         screen = PAGES[view.path].screen(view)
+        picture = screen.picture(request.card) or Picture("View", None)
+        name = f"{file_name(view, picture)}.{request.export or 'csv'}"
         if request.export == "py":
-            return {"name": "saddlepath_view.py", "text": screen.script()}
-        return {"name": "saddlepath.csv", "text": _table(screen, request.card)}
+            return {"name": name, "text": _script(screen, request.card, picture)}
+        if request.export != "tex":
+            return {"name": name, "text": _spreadsheet(picture)}
+    if picture.numbers is None:
+        raise ModelError("Only a table can be exported as LaTeX.")
+    return {"name": name, "text": latex(picture.numbers)}

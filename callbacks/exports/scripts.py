@@ -3,11 +3,16 @@
 Anything a visitor typed goes in through repr(), so it can only be data.
 """
 
+import json
 from collections.abc import Mapping
 from pprint import pformat
 
+from plotly.io.json import to_json_plotly
+
 from callbacks.state.text_fields import SOURCE
 from callbacks.state.view import View
+from layouts.figures.base import Figure
+from layouts.figures.palette import coloured
 from solvers.models.planning import Plan
 
 PLOT_ROOTS = 'figure = saddlepath.plot(solution, kind="roots")'
@@ -38,6 +43,16 @@ def model_script(view: View, *lines: str, imports: str = "", criterion: str | No
         f"solution = model.solve(parameters{keywords(view.arguments(criterion))})",
         "print(solution.verdict, solution.margin, solution.reason, *solution.warnings)",
         *lines,
+    )
+
+
+def figure_script(figure: Figure) -> str:
+    """For a picture that `saddlepath.plot` does not draw: its numbers and layout, to restyle."""
+    drawn = json.loads(to_json_plotly(coloured(figure)))
+    return script(
+        "",
+        f"figure = go.Figure({pformat(drawn, compact=True, width=100, sort_dicts=False)})",
+        'figure.update_layout(template="none")',
     )
 
 

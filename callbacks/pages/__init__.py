@@ -1,14 +1,15 @@
 """The pages, in the navigation bar's order. Each is one module or folder, and one line here."""
 
-from callbacks.pages import determinacy, learn, lyapunov, model, phase, sunspots
+from callbacks.pages import determinacy, learn, lyapunov, model, phase, solution, sunspots
 
 PAGES = {
     page.path: page
     for page in (
         determinacy.PAGE,
+        solution.PAGE,
+        phase.PAGE,
         lyapunov.PAGE,
         sunspots.PAGE,
-        phase.PAGE,
         model.PAGE,
         learn.PAGE,
     )

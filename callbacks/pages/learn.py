@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from callbacks import pages
 from callbacks.pages.page import Page, Screen
+from callbacks.pages.phase import experiment
 from callbacks.panels import sidebar
 from callbacks.state.reading import HOME, LESSONS_PAGE
 from callbacks.state.settings import SETTINGS
@@ -14,6 +15,8 @@ from layouts.screen import Content
 
 
 def _control(view: View, key: str) -> Content:
+    if key == View.amount.key:
+        return experiment.amount_slider(view) if view.has_model else None
     if not key.startswith(PARAMETER):
         return SETTINGS[key].control(view)
     name = key.removeprefix(PARAMETER)

@@ -9,6 +9,7 @@ from layouts import equations
 from layouts.controls import fold
 from layouts.figures.solutions import title_of
 from layouts.screen import Content
+from layouts.typesetting import Typesetter
 from solvers import ModelError
 from solvers.errors import listing
 from solvers.models.compiled import System
@@ -76,6 +77,16 @@ def _remarks(view: View, system: System) -> list[str]:
             if index := reduce_singular(system.lead, -system.current).index:
                 remarks.append(f"The lead matrix is singular, with index {index}.")
     return remarks
+
+
+def written_fold(view: View) -> Content:
+    model = view.model
+    written = model.compiled.description.equations
+    typesetter = Typesetter(model.labels, {*model.variables, *model.shocks})
+    lines = [typesetter.equation(each.text, each.tag) for each in written[: equations.MOST_ROWS]]
+    if len(written) > len(lines):
+        lines.append(equations.remark(f"The first {len(lines)} of {len(written)} equations."))
+    return fold("written", "The equations, typeset", lines)
 
 
 def equations_fold(view: View, system: System) -> Content:

@@ -1,9 +1,11 @@
 """The model's responses, a simulation, or an announced spell."""
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
+from callbacks.exports import scripts
 from callbacks.panels.panel import panel
 from callbacks.panels.verdict import solve
 from callbacks.state.view import View
@@ -58,6 +60,11 @@ def _announced(view: View) -> tuple[Figure, Content]:
     return figure, View.spell.control(view)
 
 
+def _script(view: View) -> str:
+    given = f"{chosen_shock(view)!r}, {shown_variables(view)!r}, {solutions.PERIODS}"
+    return scripts.model_script(view, f"figure = saddlepath.plot(solution, {given}, size=1)")
+
+
 _TABS = {
     "responses": ("Responses", _responses),
     "simulation": ("Simulation", _simulation),
@@ -87,4 +94,5 @@ def responses(view: View, _large: bool) -> Picture:
         return Picture(tabs[tab], None, str(error), choosers, tools)
     if note is None and solve(view).verdict == Verdict.indeterminate:
         note = "One solution of many."
-    return Picture(tabs[tab], figure, note, choosers, tools, GLOSSARY["response"])
+    script = partial(_script, view) if tab == "responses" else None
+    return Picture(tabs[tab], figure, note, choosers, tools, GLOSSARY["response"], script=script)

@@ -1,5 +1,6 @@
 """The model's roots."""
 
+from callbacks.exports import scripts
 from callbacks.panels.panel import panel
 from callbacks.panels.verdict import solve
 from callbacks.state.view import View
@@ -14,4 +15,5 @@ def roots(view: View, _large: bool) -> Picture:
         "Roots, if each regime lasted" if len(view.in_play) > 1 else "Roots",
         roots_figure(solve(view)),
         help=GLOSSARY["root"] + " Arrows on the rim stand for larger roots.",
+        script=lambda: scripts.model_script(view, scripts.PLOT_ROOTS),
     )

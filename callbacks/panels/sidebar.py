@@ -8,13 +8,14 @@ from callbacks.state.settings import SETTINGS, keys_with
 from callbacks.state.view import PARAMETER, View
 from callbacks.web.dash_adapter import components_in
 from layouts import sidebar
-from layouts.controls import fold, group, segments, slider
+from layouts.controls import fold, group, segments, slider, slot
 from layouts.screen import Content
 from solvers import ModelError
 from solvers.errors import listing
 from solvers.models.model import GALLERY, gallery_model
 from solvers.switching import summarise_chain
 
+CHOOSER = "model-chooser"
 MOST_SLIDERS = 300
 FIRST_MODEL = "new_keynesian"
 PRESENTED_SLIDERS = 2
@@ -89,11 +90,15 @@ def _parameter_groups(view: View, shocks: bool) -> list[Content]:
     return groups
 
 
+def model_chooser(view: View) -> Content:
+    return View.model_name.chooser(view, {**_gallery_titles(), **view.shelf}, do="model")
+
+
 def model_controls(
     view: View, shocks: bool = True, choose_regimes: bool = True, presets: bool = True
 ) -> list[Content]:
     """With `shocks` false, the parameters that only shape the shocks are left out."""
-    chooser = View.model_name.chooser(view, {**_gallery_titles(), **view.shelf}, do="model")
+    chooser = slot(CHOOSER, model_chooser(view), controls=True)
     top = group(None, [chooser, sidebar.preset_rows(view.path, view.preset) if presets else None])
     if not view.has_model:
         return [top]

@@ -4,7 +4,7 @@ import numpy as np
 
 from callbacks.panels import maps
 from callbacks.panels.panel import panel
-from callbacks.panels.responses import EXPLODED, SIMULATED
+from callbacks.panels.responses import EXPLODED
 from callbacks.panels.verdict import solve
 from callbacks.state.view import View, once_per_view
 from layouts.controls import button, draw_again, number_text, table, term
@@ -23,6 +23,7 @@ from solvers.switching.sunspots import Sunspot
 from solvers.verdict import Array
 
 WINDOW = (-1.5, 1.5, -1.5, 2.25)
+SIMULATED = 120  # periods
 MOST_STATES = 24  # variables times regimes
 FINE_CURVE, DRAFT_CURVE = 601, 241  # points
 BELIEFS = 2  # the stream of random draws, apart from those of regimes and shocks

@@ -111,7 +111,9 @@ def _with_preset(path: str, query: dict[str, str]) -> dict[str, str]:
         return query
     if lesson in query:
         return step_query(query[lesson], query.get(step, "")) | query
-    name = query.get(preset, presets.DEFAULT)
+    # Settings with no model were written for the default one.
+    first = presets.DEFAULT if query else presets.FIRST_ON.get(path, presets.DEFAULT)
+    name = query.get(preset, first)
     start = presets.PRESETS.get(name, presets.PRESETS[presets.DEFAULT])
     return {preset: name, **start.query} | query
 
@@ -120,7 +122,8 @@ def _source(name: str, texts: Mapping[str, str]) -> Model | ModelError:
     try:
         return own_model(texts.get(SOURCE, "")) if name == OWN else gallery_model(name)
     except ModelError as error:
-        return ModelError(str(error), SOURCE)
+        error.culprit = SOURCE
+        return error
 
 
 def _lost_model(query: dict[str, str], texts: Texts, opening: bool) -> str | None:

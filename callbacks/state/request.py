@@ -57,7 +57,7 @@ class Request(_Strict):
     sides: bool = True
     carry: Annotated[str, StringConstraints(max_length=1_000_000)] = ""
     have: Annotated[dict[Short, Short], Field(max_length=50)] = {}
-    export: Literal["", "csv", "py", "qr", "mod"] = ""
+    export: Literal["", "csv", "tex", "py", "qr", "mod"] = ""
     card: Short = "main"
     link: str = ""
 

@@ -15,9 +15,11 @@ from layouts.presets import EXAMPLES, PRESETS
 from solvers import ModelError
 from solvers.models import limits
 from solvers.models.description import Label
+from solvers.models.experiments import TIMINGS
 from solvers.models.model import Model
 from solvers.models.patterns import parse_pattern
 from solvers.models.planning import Window
+from solvers.models.reporting import MOST_PERIODS
 from solvers.switching.criteria import CRITERIA
 
 _WRITTEN_WITH_THE_MODEL = Trait.ALWAYS_WRITTEN | Trait.OF_THE_MODEL
@@ -44,6 +46,35 @@ def _variables(text: str, model: Model | None) -> tuple[str, ...]:
     return tuple(member(name, model.variables, "variable") if model else name for name in names)
 
 
+def _names(label: str, explanation: str) -> Entry[tuple[str, ...]]:
+    """The page checks them, since they may belong to equations or to matrices."""
+
+    def read(text: str, _model: Model | None) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(filter(None, map(str.strip, text.split(",")))))
+
+    return Entry(label, explanation, (), read, ",".join, Trait.OF_THE_MODEL)
+
+
+def _horizon(text: str, _model: Model | None) -> int | None:
+    if not text.strip():
+        return None
+    value = numbers.read_number(text)
+    if not value.is_integer() or not 2 <= value <= MOST_PERIODS:
+        raise ModelError(f"Give a whole number from 2 to {MOST_PERIODS}.")
+    return int(value)
+
+
+def _size(text: str, _model: Model | None) -> float | None:
+    value = numbers.read_number(text) if text.strip() else None
+    if value == 0:
+        raise ModelError("A shock of size zero does nothing. Give another number.")
+    return value
+
+
+def _or_nothing(value: float | None) -> str:
+    return "" if value is None else spelled(value)
+
+
 def _axis(label: str, direction: str) -> Name:
     explanation = f"The parameter on the {direction} axis."
     return Name(
@@ -52,6 +83,13 @@ def _axis(label: str, direction: str) -> Name:
         "parameter",
         lambda model: model.parameters,
         traits=_WRITTEN_WITH_THE_MODEL,
+    )
+
+
+def _variable(label: str, direction: str) -> Name:
+    explanation = f"The variable on the {direction} axis."
+    return Name(
+        label, explanation, "variable", lambda model: model.variables, traits=Trait.OF_THE_MODEL
     )
 
 
@@ -65,10 +103,7 @@ def _range(label: str, explanation: str) -> Entry[Span | None]:
 def _coordinate(label: str) -> Entry[float | None]:
     """Set by a click in a figure."""
 
-    def write(value: float | None) -> str:
-        return "" if value is None else spelled(value)
-
-    return Entry(label, "", None, lambda text, _: numbers.read_number(text), write)
+    return Entry(label, "", None, lambda text, _: numbers.read_number(text), _or_nothing)
 
 
 def _entry_of_a(row: int, column: int, default: float) -> Slider[float]:
@@ -180,6 +215,39 @@ class Settings:
         Label("", "Seed", "Picks the random draws."), 0, (0, 10**9), traits=Trait.ALWAYS_WRITTEN
     )
 
+    show = Choice(
+        "Show",
+        "Figures of the solution, or its numbers as a table.",
+        {
+            "responses": "Responses",
+            "simulation": "Simulation",
+            "sunspot": "Sunspot",
+            "moments": "Moments",
+            "shares": "Variance shares",
+            "rules": "Rules",
+            "steady": "Steady state",
+        },
+        Trait.KEPT_BY_RESET,
+    )
+    responding = _names("Variables", "Click a name to add its panel or to remove it.")
+    impulses = _names("Shocks", "Click a name to see that shock, or + to add it as a column.")
+    horizon = Entry[int | None](
+        "Periods",
+        "How many periods a response runs; a simulation runs five times as long.",
+        None,
+        _horizon,
+        _or_nothing,
+        Trait.OF_THE_MODEL,
+    )
+    shock_size = Entry[float | None](
+        "Size of the shock",
+        "Left empty, it is the file's standard deviation, or one if the file gives none.",
+        None,
+        _size,
+        _or_nothing,
+        Trait.OF_THE_MODEL,
+    )
+
     exponent = Choice(
         "Exponent",
         "The smallest exponent decides determinacy; the largest is how fast most paths grow.",
@@ -236,6 +304,38 @@ class Settings:
         0,
         (0, 20),
     )
+    cause = Name(
+        "Change",
+        "The shock that strikes, or the parameter that changes, in period 0.",
+        "shock or parameter",
+        lambda model: (*model.shocks, *model.parameters),
+        traits=Trait.OF_THE_MODEL,
+    )
+    amount = Entry[float | None](
+        "Amount",
+        "The shock's size, or the parameter's new value. If a shock drives a random walk, this is"
+        " the change in its level.",
+        None,
+        lambda text, _: numbers.read_number(text),
+        _or_nothing,
+        Trait.OF_THE_MODEL,
+    )
+    timing = Name(
+        "Timing",
+        "Whether the change comes now and stays, ends after a while, comes later, or lasts one"
+        " period. All of it is known in period 0.",
+        "timing",
+        TIMINGS,
+        traits=Trait.OF_THE_MODEL,
+    )
+    delay = Slider(
+        Label("T", "periods", "When a temporary change ends, or an announced one starts."),
+        5,
+        (1, 20),
+        limits=(1, 200),
+        traits=Trait.OF_THE_MODEL,
+    )
+    across, up = _variable("Across", "horizontal"), _variable("Up", "vertical")
     stay = Slider(
         Label("p₁₁", "stay in regime 1", "The chance that regime 1 lasts another period."),
         0.8,

@@ -53,7 +53,8 @@ class Shelf:
             if _part(dict.fromkeys(texts.edited, ""), kind):
                 self._file_edit(kind)
             elif arrived := _part(texts.arrived, kind):
-                self._file(kind, arrived, _title(arrived) or SHARED[kind])
+                title = _title(arrived)
+                self._file(kind, arrived, f"{title}, shared" if title else SHARED[kind])
 
     def find(self, kind: Kind, texts: Mapping[str, str]) -> Kept | None:
         part = _part(texts, kind)

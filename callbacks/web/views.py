@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from callbacks.exports.files import file_name
 from callbacks.pages import PAGES
-from callbacks.panels.sidebar import presented
+from callbacks.panels.sidebar import CHOOSER, model_chooser, presented
 from callbacks.panels.verdict import MOST_WORK, TOO_MUCH
 from callbacks.state import links
 from callbacks.state.reading import Reading, model_settings, read_view, write_query
@@ -39,14 +40,18 @@ def render(request: Request) -> Answer:
             "sidebar", presented(view, controls) if view.present and not page.guided else controls
         )
         slots.add("editor", page.editor(view))
+        if not view.has_model and CHOOSER in slots.prints:  # the browser may keep the rest
+            slots.add(CHOOSER, model_chooser(view))
     messages = _messages(reading, errors, failure, request.opening, slots)
     query = write_query(view)
     return {
         "path": view.path,
         "title": f"{page.title} · Saddlepath",
         "question": page.question,
+        "unreadable": not view.has_model,
+        "line": failure and failure.line,
         "present": view.present,
-        "subject": [view.path, view.input if view.path == EDITOR else view.model_name, view.system],
+        "subject": [view.path, view.input, view.system, view.path == EDITOR or view.model_name],
         "query": query
         | {key: text for key, text in reading.raw.items() if key in messages["errors"]},
         "panels": slots.changed,
@@ -75,7 +80,12 @@ def _painted(view: View, request: Request, slots: Slots) -> Answer:
         )
         left_rough = picture and picture.progress < 1 and picture is not main
         slots.add(f"{card}-note", picture and [picture.note, ROUGH if left_rough else None])
-        cards[card] = picture and {"title": picture.title, "figure": encoded(picture.figure)}
+        cards[card] = picture and {
+            "title": picture.title,
+            "figure": encoded(picture.figure),
+            "table": picture.numbers is not None,
+            "file": file_name(view, picture),
+        }
     unfinished = {"progress": main.progress, "carry": main.carry} if main else {}
     return _NO_PICTURES | {"cards": cards} | unfinished
 

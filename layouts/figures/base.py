@@ -1,6 +1,7 @@
 """What all figures share."""
 
 import html
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ Trace = dict[str, Any]
 Window = tuple[float, float, float, float]
 DASHES = ("solid", "dash", "dot", "dashdot")
 SYMBOLS = ("circle", "diamond", "square", "triangle-up")
+SUBSCRIPTED = re.compile(r"(?<!\w)([^\W\d_])_([^\W_]+)(?!\w)")  # one letter, and its subscript
 # Plotly reads tags, $…$ and %{…}; the browser reads "@name".
 _SPECIAL = str.maketrans({mark: f"&#{ord(mark)};" for mark in "$%@"})
 
@@ -29,7 +31,7 @@ def regime_colour(index: int) -> str:
 
 def axis(title: object = "", span: Sequence[float] | None = None, **options: Any) -> dict[str, Any]:
     return {
-        "title": {"text": plain(title), "standoff": 6},
+        "title": {"text": SUBSCRIPTED.sub(r"\1<sub>\2</sub>", plain(title)), "standoff": 6},
         "automargin": True,
         "showgrid": False,
         "zeroline": False,

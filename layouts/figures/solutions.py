@@ -36,7 +36,7 @@ def first_variables(model: "Compiled") -> list[str]:
     declared = model.description.variables
     core = [model.linear.variables[k] for k in model.core.block.variables]
     ranked = dict.fromkeys(name for name in (*core, *declared) if name in declared)
-    return (model.description.shown or list(ranked))[:MOST_SHOWN]
+    return (model.description.shown or model.description.reported or list(ranked))[:MOST_SHOWN]
 
 
 def roots_figure(solution: "Solution") -> Figure:

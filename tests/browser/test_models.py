@@ -35,7 +35,8 @@ def test_a_link_and_an_edited_gallery_model_leave_yours_with_its_settings(visito
 def test_a_gallery_model_remembers_its_settings_through_a_visit_and_a_link(visitor):
     visitor.open().type("box-p-kappa", "0.3")
     visitor.open("/?model=new_keynesian&p.kappa=0.9")
-    visitor.open().choose("model", "cagan")
+    assert visitor.open().value("box-p-kappa") == "0.3"
+    visitor.choose("model", "cagan")
     visitor.choose("model", "new_keynesian")
     assert visitor.value("box-p-kappa") == "0.3"
 
@@ -79,3 +80,50 @@ def test_enlarging_a_side_picture_and_going_back(visitor):
     assert "Roots" in visitor.settle().text("main-head")
     visitor.page.locator("#side-1-head .enlarge button").click()
     assert "focus" not in visitor.settle().query
+
+
+def upload(visitor, name, text):
+    with visitor.page.expect_file_chooser() as chooser:
+        visitor.page.get_by_role("button", name="Open a .mod file").click()
+    chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": text.encode()})
+    visitor.page.wait_for_function(
+        "(text) => document.querySelector('textarea').value == text", arg=text
+    )
+    visitor.settle()
+
+
+def test_a_file_opened_again_has_its_name_and_settings(visitor):
+    upload(visitor.open("/model"), "zeta.mod", MINE)
+    visitor.type("box-p-a", "0.7")
+    upload(visitor, "alpha.mod", THEIRS)
+    visitor.type("box-p-r", "0.3")
+    assert visitor.page.locator("#select-model :checked").inner_text() == "alpha"
+    upload(visitor, "zeta.mod", MINE)
+    assert visitor.value("box-p-a") == "0.7"
+
+
+def test_last_keystrokes_survive_a_switch_and_a_reload_asks_first(visitor):
+    visitor.open("/model").type("text-source", MINE)
+    visitor.page.fill("#text-source", MINE + " // one")
+    visitor.choose("model", "cagan")
+    assert visitor.query["model"] == "cagan" and names(visitor) == ["Your model"]
+    assert pick(visitor, "Your model").value("text-source") == MINE + " // one"
+    visitor.page.click("#text-source")
+    visitor.page.fill("#text-source", MINE + " // two")
+    with visitor.page.expect_event("dialog") as asked:
+        visitor.page.evaluate("setTimeout(() => location.reload())")
+    asked.value.dismiss()
+    visitor.page.wait_for_timeout(1000)
+    visitor.settle().page.reload()
+    assert visitor.settle().value("text-source") == MINE + " // two"
+
+
+def test_a_typo_is_marked_and_leaves_the_sliders(visitor):
+    visitor.open("/model?model=cagan")
+    text = visitor.value("text-source")
+    visitor.type("text-source", text.replace("rho*m(-1)", "rho*mm(-1)"))
+    assert visitor.value("box-p-alpha") == "2"
+    assert visitor.page.locator("#select-model :checked").inner_text() == "Cagan, edited"
+    visitor.page.click("#error-source")
+    caret = visitor.page.evaluate("document.activeElement.selectionStart")
+    assert visitor.value("text-source")[caret:].startswith("m = rho*mm")

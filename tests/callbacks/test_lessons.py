@@ -14,6 +14,8 @@ CLAIMS = {
     ("bubbles", 2): ("Determinate", "Indeterminate"),
     ("saddles", 1): ("Saddle", "Stable node"),
     ("saddles", 2): ("Saddle", "Unstable node"),
+    ("growth", 1): ("Determinate", "Determinate"),
+    ("investment", 1): ("Determinate", "Determinate"),
     ("counting", 1): ("Roots: 0.5 and 2", "Roots: 0.5 and 2"),
     ("counting", 2): ("3 unstable roots for 2", "The count is right"),
     ("taylor", 1): ("Determinate", "Indeterminate"),
@@ -52,6 +54,21 @@ def test_verdicts(name, number):
             any(box.endswith(key.replace(".", "-")) for box in answer["values"])
             for key in step.controls
         )
+
+
+def test_patience_lowers_consumption_and_then_raises_it():
+    (_, consumption), (_, capital), _ = traces(run("growth", 1)[1], "Path", "side-1")
+    assert consumption[3] < consumption[0] < consumption[-1]
+    assert (np.diff(capital[2:]) > 0).all()
+
+
+def test_distant_news_moves_q_less_and_investment_does_not_wait():
+    (soon, _), (late, capital) = (
+        [path for _, path in traces(answer, "Path", "side-1")[:2]]
+        for answer in run("investment", 1)
+    )
+    assert 1 < late[3] < soon[3] and capital[3] > capital[0]
+    assert (np.diff(late[2:13]) > 0).all()
 
 
 def test_bubbles():

@@ -117,4 +117,4 @@ def test_labels_stay_text():
     )
     figures = json.dumps([card["figure"]["layout"] for card in view(**state)["cards"].values()])
     assert "=&lt;b&gt;&#36;x&#36;" in figures and "<b>" not in figures
-    assert f",'{label}," in exported(kind="csv", card="side-2", **state)
+    assert f",'{label}\n" in exported(kind="csv", card="side-2", **state)

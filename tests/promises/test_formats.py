@@ -23,7 +23,8 @@ RELEASED = json.loads((HERE / "settings.json").read_text(encoding="utf-8"))
 @pytest.mark.parametrize("released", LINKS, ids=lambda entry: entry.get("short", "own texts"))
 def test_links(released):
     parts = urlsplit(released["link"])
-    for address in {released["link"], released.get("short", released["link"])}:
+    # A bare /phase names no view, and opens on whichever saddle teaches best.
+    for address in {released["link"], released.get("short", released["link"])} - {"/phase"}:
         answer = view(address, shared=released["own"], opening=True, draft=True)
         assert not (answer["dropped"] or answer["errors"] or answer["problem"])
         assert answer["path"] == parts.path

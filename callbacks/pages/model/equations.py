@@ -5,7 +5,7 @@ import numpy as np
 from callbacks.exports import scripts
 from callbacks.pages.page import Screen
 from callbacks.panels import responses, sidebar
-from callbacks.panels.equations import equations_fold
+from callbacks.panels.equations import equations_fold, written_fold
 from callbacks.panels.roots import roots
 from callbacks.panels.verdict import solve, verdict_box
 from callbacks.state.text_fields import SOURCE, TEXTS
@@ -83,6 +83,7 @@ def _folds(view: View, solution: Solution) -> list[Content]:
     return [
         _solution_fold(view, solution),
         fold("roots", "Roots, and the variables they move", tables),
+        written_fold(view),
         equations_fold(view, solution.system),
         fold("skipped", f"Skipped lines ({len(skipped)})", bullet_list(lines)) if skipped else None,
     ]

@@ -209,7 +209,7 @@ def _literal(value: object) -> object:
     return list(map(_literal, value)) if isinstance(value, list | tuple) else value
 
 
-def _script(system: TypedSystem) -> str:
+def script(system: TypedSystem) -> str:
     function = "blanchard_kahn" if system.saddle else "gensys"
     return scripts.script(
         "import saddlepath",
@@ -234,15 +234,20 @@ def _roots(view: View, _large: bool) -> Picture:
     return Picture("Roots", figure, help=GLOSSARY["root"])
 
 
-def screen(view: View) -> Screen:
+def verdict(view: View) -> Content:
     system = typed_system(view)
     result = system.result
     doubts = [*unused_texts(typed_texts(view), system), *result.warnings, *system.sims.warnings]
     warnings = list(dict.fromkeys(doubts))
+    return verdict_box(result.verdict, "", result.reason, _conditions(system), warnings=warnings)
+
+
+def screen(view: View) -> Screen:
+    system = typed_system(view)
     return Screen(
         view,
-        verdict_box(result.verdict, "", result.reason, _conditions(system), warnings=warnings),
+        verdict(view),
         [None, _roots, typed_paths],
-        lambda: _script(system),
+        lambda: script(system),
         lambda: _folds(system),
     )

@@ -22,7 +22,7 @@ MOST_SMOOTH_DATES, MOST_SMOOTH_VARIABLES = 50, 60
 MOST_SHOWN = 6
 
 
-def _interval(system: TypedSystem) -> float:
+def interval_of(system: TypedSystem) -> float:
     return INTERVAL if system.continuous else 1
 
 
@@ -70,7 +70,7 @@ def _may_explode(system: TypedSystem) -> bool:
 
 
 def _path(view: View, system: TypedSystem, tab: str, which: int) -> tuple[Array, str]:
-    sims, interval = system.sims, _interval(system)
+    sims, interval = system.sims, interval_of(system)
     periods, note = int(PERIODS / interval), "One solution of many." if sims.degree else ""
     if tab == "announced":
         return _announced(view, system, which)
@@ -98,7 +98,7 @@ def _tabs(system: TypedSystem) -> dict[str, str]:
 @panel("responses")
 def typed_paths(view: View, _large: bool) -> Picture:
     system = typed_system(view)
-    sims, tabs, interval = system.sims, _tabs(system), _interval(system)
+    sims, tabs, interval = system.sims, _tabs(system), interval_of(system)
     if not tabs:
         return Picture("Responses", None, "The model has no shocks.")
     if sims.dynamics is None or system.result.verdict == Verdict.no_stable_solution:

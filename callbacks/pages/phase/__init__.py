@@ -1,10 +1,11 @@
 """`/phase`: how the state moves, in the current model or in any 2×2 system."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from callbacks.exports import scripts
 from callbacks.pages.page import Page, Screen
-from callbacks.pages.phase import constant, examples, switching
+from callbacks.pages.phase import constant, examples, experiment, levels, switching
 from callbacks.pages.phase.shared import Labels, system_chooser
 from callbacks.panels import sidebar
 from callbacks.panels.equations import equations_fold
@@ -19,14 +20,33 @@ from solvers.constant import phase_portrait
 from solvers.constant.phase import Portrait
 from solvers.errors import listing
 from solvers.models.description import Label
+from solvers.switching.criteria import PLANAR
 from solvers.switching.examples import Planar
 
 MODEL_WINDOW = (-4.0, 4.0, -4.0, 4.0)
 
 
+def _in_deviations(view: View) -> bool:
+    """Whether the picture is of a 2×2 matrix: all of its paths, and not only the stable ones.
+
+    A link with starting points or a zoom has their coordinates in that picture.
+    """
+    if len(view.model.states) != PLANAR:
+        return False
+    return bool(view.start or view.zoom) or not experiment.plane_of(view)
+
+
+def _model_controls(view: View) -> list[Content]:
+    with suppress(ModelError):  # the controls must still be there to mend the model
+        if not _in_deviations(view):
+            chooser, *rest = sidebar.model_controls(view)
+            return [chooser, experiment.controls(view), *rest]
+    return sidebar.model_controls(view, shocks=False)
+
+
 def controls(view: View) -> list[Content]:
     if view.system == "model":
-        return [*sidebar.model_controls(view, shocks=False), sidebar.dock(view)]
+        return [*_model_controls(view), sidebar.dock(view)]
     if view.system == "free":
         return [
             group("Time", [View.time.buttons(view)]),
@@ -45,11 +65,6 @@ def _named(portrait: Portrait) -> str:
 
 def _state_labels(view: View) -> Labels:
     model = view.model
-    if len(model.states) != 2:
-        raise ModelError(
-            "A phase diagram needs exactly two state variables, and this model has"
-            f" {len(model.states)}. Choose another system above."
-        )
     first, second = (model.labels.get(name, Label(name)) for name in model.states)
     if model.lagged:
         first = replace(first, words=f"{first.words} last period".strip())
@@ -80,7 +95,7 @@ def screen(view: View) -> Screen:
     if view.system != "model":
         return examples.screen(view)
     try:
-        return _model(view)
+        return _model(view) if _in_deviations(view) else levels.screen(view)
     except ModelError as error:
         if error.culprit:  # a control is at fault, and is marked
             raise

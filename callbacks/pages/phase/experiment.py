@@ -1,0 +1,115 @@
+"""The experiment on `/phase`: its controls, its result and its path over time."""
+
+from contextlib import suppress
+
+from callbacks.panels.verdict import solve
+from callbacks.state.view import View, once_per_view
+from layouts.controls import group, number_text, segments, select, slider
+from layouts.figures.solutions import title_of
+from layouts.screen import Content
+from solvers import ModelError, Verdict
+from solvers.models import experiments, reporting
+from solvers.models.description import Label
+from solvers.models.experiments import TIMINGS, Experiment, Outcome
+from solvers.models.foresight import Rest
+from solvers.models.saddles import Plane, find_plane
+
+NUDGE = 0.15  # of a parameter's range
+SHOCK_RANGE = 3  # times its first size
+LONGEST_CHOICE = 36
+
+
+@once_per_view
+def rest_of(view: View) -> Rest | None:
+    """None unless the coefficients are constant and have one stable path."""
+    solution = solve(view)
+    if solution.question.constant and solution.verdict == Verdict.determinate:
+        with suppress(ModelError):
+            return Rest.of(view.model.compiled, view.parameters, view.in_play[0])
+    return None
+
+
+@once_per_view
+def plane_of(view: View) -> Plane | None:
+    rest = rest_of(view)
+    return find_plane(rest) if rest else None
+
+
+def _causes(view: View) -> dict[str, str]:
+    model, idle = view.model, view.idle_parameters()
+    parameters = [name for name in model.parameters if name not in idle] if rest_of(view) else []
+    return {name: str(model.labels[name])[:LONGEST_CHOICE] for name in (*model.shocks, *parameters)}
+
+
+def _first_amount(view: View, cause: str) -> float:
+    if cause in view.model.shocks:
+        return reporting.spreads(solve(view))[cause] or 1.0
+    low, high = view.model.range_of(cause)
+    value, step = view.values[cause], NUDGE * (high - low)
+    return float(f"{value + step if value + 2 * step < high else value - step:.3g}")
+
+
+@once_per_view
+def chosen(view: View) -> Experiment | None:
+    causes = _causes(view)
+    if not causes:
+        return None
+    first = reporting.first_shock(solve(view)) if view.model.shocks else next(iter(causes))
+    cause = view.cause if view.cause in causes else first
+    given = view.amount if view.cause in ("", cause) else None
+    amount = _first_amount(view, cause) if given is None else given
+    usual = "once" if cause in view.model.shocks and not plane_of(view) else "permanent"
+    timing = view.timing or usual if rest_of(view) else "once"
+    return Experiment(cause, amount, timing, view.delay)
+
+
+@once_per_view
+def outcome(view: View) -> Outcome | ModelError:
+    experiment = chosen(view)
+    if experiment is None:
+        return ModelError("The model has no shock or parameter to change.")
+    try:
+        return experiments.run(view.model.compiled, view.parameters, view.in_play[0], experiment)
+    except ModelError as error:
+        return error
+
+
+def description(view: View, experiment: Experiment) -> str:
+    name, amount = title_of(view.model.labels, experiment.cause), number_text(experiment.amount)
+    change = f"A {name} of {amount}" if name.endswith("shock") else f"A shock of {amount} to {name}"
+    if experiment.cause not in view.model.shocks:
+        change = f"A change in {name} from {number_text(view.values[experiment.cause])} to {amount}"
+    when = {
+        "permanent": "for ever",
+        "temporary": f"for {experiment.delay} periods",
+        "announced": f"for ever from period {experiment.delay}, announced in period 0",
+        "once": "for one period",
+    }
+    return f"{change}, {when[experiment.timing]}."
+
+
+def amount_slider(view: View) -> Content:
+    experiment = None
+    with suppress(ModelError):  # there may be no steady state
+        experiment = chosen(view)
+    if experiment is None:
+        return None
+    if experiment.cause in view.model.shocks:
+        reach = SHOCK_RANGE * _first_amount(view, experiment.cause)
+        words, span = "size", (-reach, reach)
+    else:
+        words, span = "new value", view.model.range_of(experiment.cause)
+    return slider(View.amount.key, Label("", words, View.amount.help), experiment.amount, span)
+
+
+def controls(view: View) -> Content:
+    experiment = chosen(view)
+    if experiment is None:
+        return None
+    causes = select(View.cause, experiment.cause, _causes(view), clears=[View.amount.key])
+    parts = [causes, amount_slider(view)]
+    if rest_of(view):
+        parts.append(segments(View.timing, experiment.timing, TIMINGS))
+    if experiment.timing in ("temporary", "announced"):
+        parts.append(View.delay.control(view))
+    return group("Experiment", parts, "experiment")

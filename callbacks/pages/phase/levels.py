@@ -1,0 +1,76 @@
+"""`/phase` for the current model in its own variables, with the experiment over time beside it."""
+
+import numpy as np
+
+from callbacks.exports import scripts
+from callbacks.pages.page import Screen
+from callbacks.pages.phase import experiment, saddle, stable_plane
+from callbacks.panels.equations import equations_fold
+from callbacks.panels.panel import panel
+from callbacks.panels.verdict import solve, verdict_box
+from callbacks.state.view import View
+from layouts.figures.base import DASHES, regime_colour
+from layouts.figures.series import Series, panels
+from layouts.figures.solutions import MOST_SHOWN, title_of
+from layouts.screen import Picture
+from solvers import ModelError
+
+BEFORE = 3  # periods at rest that are drawn before the change
+
+
+def _is_planar(view: View) -> bool:
+    return bool(experiment.plane_of(view)) and not (view.across or view.up)
+
+
+@panel("diagram")
+def _diagram(view: View, _large: bool) -> Picture:
+    plane, rest = experiment.plane_of(view), experiment.rest_of(view)
+    if plane and rest and _is_planar(view):
+        return saddle.picture(view, plane, rest)
+    return stable_plane.picture(view)
+
+
+@panel("over-time")
+def _over_time(view: View, _large: bool) -> Picture:
+    model, plane, title = view.model, experiment.plane_of(view), "The same path over time"
+    try:
+        paths = stable_plane.paths_of(view)
+        planar = [model.variables[k] for k in (plane.jump, plane.state)] if plane else []
+        axes = planar if _is_planar(view) else stable_plane.axes_of(view)[::-1]
+    except ModelError:
+        return Picture(title, None, "There is no path to draw.")
+    names = list(dict.fromkeys([*axes, *model.compiled.description.shown]))[:MOST_SHOWN]
+    series = []
+    for regime, path in paths.items():
+        columns = [
+            np.pad(path[:, model.variables.index(name)], (BEFORE - 1, 0), "edge") for name in names
+        ]
+        by_regime = Series(
+            f"Regime {regime + 1}", columns, regime_colour(regime), DASHES[regime % len(DASHES)]
+        )
+        series.append(by_regime if len(paths) > 1 else Series("Path", columns))
+    titles = [title_of(model.labels, name) for name in names]
+    figure = panels(titles, series, y_axis={"rangemode": "normal", "tickformat": ".4~g"})
+    for trace in figure["data"]:
+        trace["x"] = trace["x"] - BEFORE
+    return Picture(title, figure, help="Levels. The change becomes known in period 0.")
+
+
+def screen(view: View) -> Screen:
+    solution = solve(view)
+
+    def script() -> str:
+        figure = _diagram.draw(view, True).figure
+        return (
+            scripts.figure_script(figure)
+            if figure
+            else scripts.model_script(view, scripts.PLOT_ROOTS)
+        )
+
+    return Screen(
+        view,
+        verdict_box(view, solution),
+        [_diagram, _over_time],
+        script,
+        lambda: equations_fold(view, solution.system),
+    )

@@ -1,0 +1,107 @@
+"""`/phase` for a model with one true state and one jump variable."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from callbacks.pages.phase import experiment
+from callbacks.pages.phase.shared import system_chooser
+from callbacks.state.view import View
+from layouts.figures import saddles as draw
+from layouts.figures.base import Trace, line, xy
+from layouts.screen import Picture
+from solvers import ModelError
+from solvers.errors import listing
+from solvers.models import saddles
+from solvers.models.experiments import places_of
+from solvers.models.foresight import Rest
+from solvers.models.saddles import Plane
+from solvers.verdict import Array
+
+ROOM = np.array([2.5, 1.6])  # each way from the middle, in lengths of the experiment's path
+OF_THE_LEVEL = 0.8
+STARTS, DRAFT_STARTS = (1.0, 0.85, 0.6), (1.0,)
+HELP = (
+    "On a curve marked Δ = 0 that variable's own equation holds with nothing changing. Only the"
+    " saddle path leads to the steady state, so the jump variable moves to meet it."
+)
+
+
+def _corners(plane: Plane, points: Array) -> Array:
+    """Each axis's ends, in a row. Positive levels of a nonlinear model stay positive."""
+    middle = (points.max(axis=0) + points.min(axis=0)) / 2
+    reach, curved = ROOM * np.ptp(points, axis=0), plane.model.nonlinear
+    reach[0] = max(reach[0], OF_THE_LEVEL * abs(middle[0]) * curved)
+    if reach[0] <= saddles.NEGLIGIBLE * reach[1] or not reach[0]:
+        reach[0] = reach[1] or 1.0
+    reach[1] = max(reach[1], abs(plane.slope) * reach[0] / (1 if curved else 2)) or reach[0]
+    floor = np.where(curved & (points.min(axis=0) > 0), 0, -np.inf)
+    return np.column_stack([np.maximum(middle - reach, floor), middle + reach])
+
+
+def _curves(
+    view: View, plane: Plane, rest: Rest, corners: Array, current: bool, notes: list[str]
+) -> tuple[list[Trace], list[object]]:
+    """Those of the `current` rest point are solid and labelled, and the others dashed."""
+    symbols = [view.model.labels[view.model.variables[k]].symbol for k in (plane.state, plane.jump)]
+    width, dash, when = (2, "solid", "") if current else (1.3, "dash", ", before")
+    curves, exact = saddles.nullclines(plane, rest, corners)
+    traces: list[Trace] = []
+    labels: list[object] = []
+    for curve, symbol, colour in zip(curves, symbols, draw.NULLCLINE_COLOURS, strict=True):
+        traces.append(line(*xy(curve), f"Δ{symbol} = 0{when}", colour, width, dash, legend=False))
+        labels += draw.curve_label(curve, corners, f"Δ{symbol} = 0", colour) * current
+    if not exact:
+        notes.append("The curves Δ = 0 are linearised.")
+    saddle = linear = saddles.linear_saddle(plane, rest, corners[0])
+    if plane.model.nonlinear:
+        found = saddles.exact_saddle(
+            plane, rest, corners[0], DRAFT_STARTS if view.draft else STARTS
+        )
+        if current:
+            traces.append(line(*xy(linear), "Linearised", "@negative", 1.2, "dot"))
+        if found is None:
+            notes.append("No exact saddle path was found.")
+            return traces, labels
+        saddle = found
+    traces.append(line(*xy(saddle), f"Saddle path{when}", "@negative", 1.5 * width, dash))
+    return traces, labels
+
+
+def _shifters(view: View) -> list[str]:
+    names = view.model.variables
+    held = [names[k] for k in places_of(view.model.compiled.exogenous)[1] if k < len(names)]
+    return [f"The curves hold {listing(held, 4)} still."] if held else []
+
+
+def picture(view: View, plane: Plane, before: Rest) -> Picture:
+    result, chosen = experiment.outcome(view), experiment.chosen(view)
+    after, path = None, plane.point(before)[None]
+    if isinstance(result, ModelError):
+        notes = [str(result)]
+    else:
+        assert chosen is not None
+        notes, path = [experiment.description(view, chosen)], plane.points(result.path)
+        after = None if chosen.timing == "once" else result.changed
+    rests = [before, after] if after else [before]
+    # A parameter changes the slopes too.
+    planes = [saddles.find_plane(rest) or plane for rest in rests]
+    corners = _corners(plane, np.vstack([path, *map(plane.point, rests)]))
+    layers = [draw.motion_arrows(planes[-1].matrix, plane.point(rests[-1]), corners)]
+    for own, rest in zip(planes, rests, strict=True):
+        traces, labels = _curves(view, own, rest, corners, rest is rests[-1], notes)
+        layers += traces
+    if len(path) > 1:
+        layers += draw.journey(plane.point(before), path, corners)
+    layers.append(
+        draw.rest_point(
+            plane.point(before), "Old steady state" if after else "Steady state", not after
+        )
+    )
+    layers += [draw.rest_point(plane.point(after), "New steady state", True)] if after else []
+    state, jump = (view.model.labels[view.model.variables[k]] for k in (plane.state, plane.jump))
+    if plane.late:
+        state = replace(state, words=f"{state.words} at the start of the period".strip())
+    figure = draw.diagram(layers, (state, jump), corners, labels)
+    words = " ".join(dict.fromkeys([*notes, *_shifters(view)]))
+    return Picture("Phase diagram", figure, words, [system_chooser(view)], help=HELP)

@@ -1,0 +1,83 @@
+"""`/solution` for a model that is written as equations."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from callbacks.exports import scripts
+from callbacks.pages.solution.subject import SIMULATED, Choices, Drawing, Subject, sunspot_grid
+from callbacks.panels.verdict import solve, verdict_box
+from callbacks.state.view import View
+from layouts.figures.responses import response_grid, simulation_grid
+from solvers import ModelError, Verdict
+from solvers.models import reporting
+
+_TABLES = {
+    "moments": reporting.moments_table,
+    "shares": reporting.shares_table,
+    "rules": reporting.rules_table,
+    "steady": reporting.steady_table,
+}
+
+
+def _plotting(view: View, **options: object) -> Callable[[], str]:
+    line = f"figure = saddlepath.plot(solution{scripts.keywords(options)})"
+    return lambda: scripts.model_script(view, line)
+
+
+def _responses(view: View, chosen: Choices) -> Drawing:
+    ghost = None
+    if view.pinned:
+        with suppress(ModelError):  # the pinned setting may have no steady state
+            ghost = solve(view.pinned)
+    shocks, names, size = list(chosen.shocks), list(chosen.variables), view.shock_size
+    return Drawing(
+        response_grid(solve(view), shocks, names, chosen.periods, size, ghost),
+        _plotting(view, shock=shocks, variables=names, periods=chosen.periods, size=size),
+    )
+
+
+def _simulation(view: View, chosen: Choices) -> Drawing:
+    names, periods = list(chosen.variables), SIMULATED * chosen.periods
+    return Drawing(
+        simulation_grid(solve(view), names, periods, view.seed),
+        _plotting(view, kind="simulation", variables=names, periods=periods, seed=view.seed),
+    )
+
+
+def _sunspot(view: View, chosen: Choices) -> Drawing:
+    regime = view.in_play[0] + 1
+    figure = sunspot_grid(view, solve(view).frozen(regime), view.model.variables, chosen)
+    return Drawing(figure, lambda: scripts.figure_script(figure))
+
+
+def subject(view: View) -> Subject:
+    model, solution = view.model, solve(view)
+    figures = {"responses": _responses, "simulation": _simulation} if model.shocks else {}
+    if solution.question.constant and solution.verdict == Verdict.indeterminate:
+        figures["sunspot"] = _sunspot
+    tables = {name: each for name, each in _TABLES.items() if model.shocks or name != "shares"}
+
+    def script() -> str:
+        asked = {
+            "steady": "print(solution.steady_state)",
+            "rules": "print(solution.dynamics, solution.impact)",
+            "shares": "print(solution.statistics().variance_shares)",
+            "moments": "stats = solution.statistics()\n"
+            "print(stats.mean, stats.std, stats.autocorrelation)",
+        }
+        return scripts.model_script(view, asked.get(view.show, ""), scripts.PLOT_ROOTS)
+
+    return Subject(
+        verdict_box(view, solution),
+        {name: model.labels[name].words for name in model.variables},
+        {name: model.labels[name].words for name in model.shocks},
+        lambda: view.shock or reporting.first_shock(solution),
+        lambda shock: view.variables_shown or reporting.first_variables(solution, shock),
+        reporting.first_periods(model.compiled),
+        solution.verdict != Verdict.indeterminate,
+        solution.frozen(view.in_play[0] + 1).degree if "sunspot" in figures else 0,
+        {name: partial(draw, view) for name, draw in figures.items()},
+        {name: partial(make, solution) for name, make in tables.items()},
+        script,
+    )

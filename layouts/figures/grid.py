@@ -1,0 +1,96 @@
+"""Paths over time in a full-size grid, one panel each."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from layouts.figures.base import Figure, Trace, axis, caption, figure, line, plain
+from layouts.figures.series import HUGE, Series, spells
+from solvers.verdict import Array
+
+MOST_PANELS = 30
+ACROSS_GAP, UP_GAP = 0.075, 0.085  # shares of the figure
+ROW_LETTERS, HEADING_LETTERS = 72, 88
+LINE_HEIGHT = 20  # px
+
+
+def _domain(place: int, count: int, gap: float) -> list[float]:
+    width = (1 - gap * (count - 1)) / count
+    return [max(0, place * (width + gap)), min(1, place * (width + gap) + width)]
+
+
+def _trace(one: Series, panel: int, title: str, interval: float, listed: bool) -> Trace:
+    path = np.where(np.abs(one.paths[panel]) < HUGE, one.paths[panel], np.nan)
+    axes: dict[str, Any] = {f"{side}axis": f"{side}{_suffix(panel)}" for side in "xy"}
+    style = one.name, one.colour, one.width, one.dash, listed
+    return line(np.arange(len(path)) * interval, path, *style, **axes, hoverinfo="x+y", meta=title)
+
+
+def _suffix(panel: int) -> str:
+    return str(panel + 1) if panel else ""
+
+
+def grid(
+    heading: str,
+    titles: Sequence[str],
+    series: Sequence[Series],
+    regimes: Array | None = None,
+    interval: float = 1,
+    columns: int | None = None,
+) -> Figure:
+    """`heading` names the cause and the units. `regimes` shades the background."""
+    columns = columns or math.ceil(math.sqrt(len(titles)))
+    rows = math.ceil(len(titles) / columns)
+    first = {one.name: one for one in reversed(series)}
+    layout: dict[str, Any] = {"annotations": [], "shapes": []}
+    traces = []
+    for k, title in enumerate(titles):
+        across = _domain(k % columns, columns, ACROSS_GAP)
+        up = _domain(rows - 1 - k // columns, rows, min(UP_GAP, 1 / (3 * rows)))
+        suffix, bottom = _suffix(k), k + columns >= len(titles)
+        time = "period" if interval == 1 else "time"
+        layout[f"xaxis{suffix}"] = axis(
+            time if k >= (rows - 1) * columns else "",
+            domain=across,
+            anchor=f"y{suffix}",
+            showticklabels=bottom,
+            nticks=6,
+        )
+        layout[f"yaxis{suffix}"] = axis(
+            domain=up,
+            anchor=f"x{suffix}",
+            zeroline=True,
+            rangemode="tozero",
+            nticks=5,
+            tickformat=".3~g",
+        )
+        words = textwrap.shorten(title, ROW_LETTERS // columns, placeholder="…")
+        place = {"xref": "paper", "yref": "paper", "xanchor": "center", "yanchor": "bottom"}
+        shown = title if words == "…" else words
+        layout["annotations"].append(caption(sum(across) / 2, up[1], shown, "@ink", **place))
+        if regimes is not None:
+            layout["shapes"] += spells(regimes, -0.5, xref=f"x{suffix}", yref=f"y{suffix} domain")
+        traces += [
+            _trace(one, k, title, interval, not k and one is first[one.name]) for one in series
+        ]
+    lines = textwrap.wrap(heading, HEADING_LETTERS)
+    drawn = figure(
+        traces,
+        title={
+            "text": "<br>".join(map(plain, lines)),
+            "x": 0,
+            "xanchor": "left",
+            "y": 1,
+            "yanchor": "top",
+            "pad": {"t": LINE_HEIGHT, "l": 4},
+        },
+        showlegend=len(first) > 1,
+        margin={"l": 48, "r": 10, "t": LINE_HEIGHT * (len(lines) + 2), "b": 40},
+        **layout,
+    )
+    drawn["layout"]["title"]["font"] = {"size": 14}
+    drawn["layout"]["legend"] |= {"y": 0, "yref": "container", "yanchor": "bottom"}
+    return drawn

@@ -1,0 +1,98 @@
+"""Responses and simulations at full size, for `/solution` and for `saddlepath.plot`."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from layouts.figures.base import DASHES, Figure, regime_colour
+from layouts.figures.grid import grid
+from layouts.figures.series import Series
+from layouts.figures.solutions import title_of
+from solvers.errors import ModelError, listing
+from solvers.models import reporting
+from solvers.verdict import Array
+
+if TYPE_CHECKING:
+    from solvers.models.solution import Size, Solution
+
+MOST_NAMED = 4
+
+
+def panel_titles(variables: Sequence[str], shocks: Sequence[str]) -> list[str]:
+    """A row for each variable, with a column for each shock if there are several."""
+    if len(shocks) == 1:
+        return list(variables)
+    return [f"{variable} to {shock}" for variable in variables for shock in shocks]
+
+
+def _cause(solution: "Solution", shock: str, size: "Size") -> str:
+    title = title_of(solution.compiled.description.labels, shock)
+    if size != "std":
+        return f"{title} of size {size:g}"
+    switches = np.ptp(solution.covariances, axis=0).any()
+    spread = "the regime's own" if switches else f"{reporting.spreads(solution)[shock]:.4g}"
+    return f"{title} of one standard deviation ({spread})"
+
+
+def _shading(solution: "Solution") -> str:
+    return " Shading shows the regime." if len(solution.in_play) > 1 else ""
+
+
+def response_grid(
+    solution: "Solution",
+    shocks: Sequence[str],
+    names: Sequence[str],
+    periods: int,
+    size: "Size | None" = None,
+    ghost: "Solution | None" = None,
+) -> Figure:
+    """Without a `size`, each shock has the file's."""
+    model, order = solution.compiled, solution.question.order
+
+    def size_of(source: "Solution", shock: str) -> "Size":
+        return reporting.file_size(source, shock) if size is None else size
+
+    def paths(source: "Solution") -> dict[int, list[Array]]:
+        found = [
+            reporting.responses(source, each, periods, size_of(source, each)) for each in shocks
+        ]
+        return {k: [by[k][name] for name in names for by in found] for k in found[0]}
+
+    series: list[Series] = []
+    if ghost:
+        with suppress(ModelError):  # a pinned setting with no solution has no ghost
+            series += [Series("Pinned", each, "@ghost", width=4) for each in paths(ghost).values()]
+    for k, each in paths(solution).items():
+        by_regime = Series(
+            f"If regime {k + 1} lasts", each, regime_colour(k), DASHES[k % len(DASHES)]
+        )
+        series.append(by_regime if order is None else Series("Response", each, "@accent"))
+    causes = listing(
+        (_cause(solution, each, size_of(solution, each)) for each in shocks), MOST_NAMED
+    )
+    heading = f"Responses to {causes}: {reporting.units_of_deviations(model)}."
+    shaded = np.resize(order, periods) if order and len(solution.in_play) > 1 else None
+    labels = model.description.labels
+    titles = panel_titles([title_of(labels, name) for name in names], shocks)
+    columns = len(shocks) if len(shocks) > 1 else None
+    return grid(heading + _shading(solution) * bool(order), titles, series, shaded, columns=columns)
+
+
+def simulation_grid(solution: "Solution", names: Sequence[str], periods: int, seed: int) -> Figure:
+    model, (regimes, paths) = solution.compiled, solution.simulate(periods, seed)
+    units = model.scales[1][: len(paths)]
+    clean = dict(
+        zip(paths, reporting.without_noise(np.transpose([*paths.values()]), units).T, strict=True)
+    )
+    shocks = "the file's shocks" if model.description.covariance else "shocks of variance one"
+    heading = f"A simulation with {shocks}: {reporting.units_of_deviations(model)}."
+    if len(regimes) < periods:
+        heading += " It explodes, so it is cut short."
+    return grid(
+        heading + _shading(solution),
+        [title_of(model.description.labels, name) for name in names],
+        [Series("Simulation", [clean[name] for name in names], "@accent", width=1.3)],
+        regimes - 1 if len(solution.in_play) > 1 else None,
+    )

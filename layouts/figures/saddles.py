@@ -1,0 +1,92 @@
+"""A model's own phase diagram, in levels: curves before and after a change, and the path."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from layouts.figures.base import Figure, Trace, caption, dots, figure, joined, line, plane, xy
+from solvers.verdict import Array
+
+NULLCLINE_COLOURS = ("@regime-1", "@regime-4")
+ARROW, HEAD = 0.055, 0.012  # shares of the window
+CLEARANCE = 0.1
+LABEL_INSET = 0.04
+
+
+def _inside(points: Array, corners: Array, inset: float = 0) -> Array:
+    shares = (points - corners[:, 0]) / np.ptp(corners, axis=1)
+    return ((shares >= inset) & (shares <= 1 - inset)).all(axis=-1)
+
+
+def curve_label(curve: Array, corners: Array, words: str, colour: str) -> list[dict[str, object]]:
+    """At the curve's last point in view."""
+    dense = np.linspace(curve[0], curve[-1], 200) if len(curve) == 2 else curve
+    visible = dense[_inside(dense, corners, LABEL_INSET)]
+    if not len(visible):
+        return []
+    x, y = visible[np.argmax((visible / np.ptp(corners, axis=1)).sum(axis=1))]
+    side, shift = ("left", 5) if x < corners[0].mean() else ("right", -3)
+    return [caption(x, y, words, colour, xanchor=side, yanchor="bottom", xshift=shift)]
+
+
+def _strokes(tail: Array, change: Array, spans: Array) -> Array:
+    along = change / spans / np.linalg.norm(change / spans)
+    across, tip = along[::-1] * [-0.6, 0.6], tail + change
+    return np.array(
+        [
+            tail,
+            tip,
+            tip - HEAD * (along + across) * spans,
+            tip,
+            tip - HEAD * (along - across) * spans,
+        ]
+    )
+
+
+def motion_arrows(matrix: Array, centre: Array, corners: Array) -> Trace:
+    """A pair of arrows in each of the four regions between the nullclines."""
+    spans, change = np.ptp(corners, axis=1), matrix - np.eye(2)
+    angles = np.linspace(0, 2 * np.pi, 180)
+    ring = 0.3 * np.column_stack([np.cos(angles), np.sin(angles)]) * spans
+    rates = ring @ change.T
+    rates /= np.abs(rates).max(axis=0)
+    usable = _inside(centre + ring, corners, ARROW)
+    strokes = []
+    for signs in ([1, 1], [1, -1], [-1, 1], [-1, -1]):
+        depths = np.where(usable, (rates * signs).min(axis=1), 0)
+        if depths.max() > CLEARANCE:
+            tail = centre + ring[depths.argmax()]
+            strokes += [_strokes(tail, step, spans) for step in np.diag(ARROW * spans * signs)]
+    return line(*joined(strokes), "direction of motion", "@soft", 1.3, legend=False)
+
+
+def journey(
+    start: Array, points: Array, corners: Array, name: str = "Path", colour: str = "@ink"
+) -> list[Trace]:
+    """The jump from `start` in period 0, and the periods that follow."""
+    spans = np.ptp(corners, axis=1)
+    traces = [
+        line(
+            *xy(points), name, colour, 2, mode="lines+markers", marker={"size": 6, "color": colour}
+        )
+    ]
+    if np.abs((points[0] - start) / spans).max() > HEAD:
+        traces.insert(0, line(*xy(_strokes(start, points[0] - start, spans)), "Jump", "@alarm", 2))
+    return traces
+
+
+def rest_point(point: Array, name: str, filled: bool) -> Trace:
+    symbol = "diamond" if filled else "diamond-open"
+    return dots(*xy(point), name, "@ink", 13, symbol, legend=True, hoverinfo="x+y+name")
+
+
+def diagram(
+    layers: Sequence[Trace], titles: Sequence[object], corners: Array, labels: Sequence[object] = ()
+) -> Figure:
+    left, right, bottom, top = corners.ravel().tolist()
+    drawn = figure(
+        layers, annotations=list(labels), **plane(titles[0], titles[1], (left, right, bottom, top))
+    )
+    for side in ("xaxis", "yaxis"):
+        drawn["layout"][side]["fixedrange"] = True
+    return drawn

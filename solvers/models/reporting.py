@@ -1,0 +1,159 @@
+"""What to show of a solution: which shocks and variables, and its numbers as tables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from solvers.errors import ModelError
+from solvers.models.compiled import Compiled
+from solvers.models.solution import Size, Solution
+from solvers.verdict import Array
+
+PERIODS, MOST_PERIODS = 40, 1000
+MOST_MOVED = 9
+NOISE = 1e-10  # beside the largest response, in balanced units
+
+
+@dataclass(frozen=True)
+class Table:
+    """values[i, j] belongs to rows[i] and columns[j]."""
+
+    title: str
+    rows: Sequence[str]
+    columns: Sequence[str]
+    values: Array
+    remark: str = ""
+
+
+def first_periods(model: Compiled) -> int:
+    return min(model.description.horizon or PERIODS, MOST_PERIODS)
+
+
+def spreads(solution: Solution) -> dict[str, float]:
+    """Each shock's largest standard deviation over the regimes."""
+    variances = np.einsum("saa->sa", solution.covariances).max(axis=0).clip(0)
+    return dict(zip(solution.compiled.description.shocks, np.sqrt(variances).tolist(), strict=True))
+
+
+def first_shock(solution: Solution) -> str:
+    """One that the file asks to see, or else the first that it gives a size."""
+    description = solution.compiled.description
+    sized = [shock for shock, spread in spreads(solution).items() if spread > 0]
+    return (description.reported_shocks or sized or description.shocks)[0]
+
+
+def file_size(solution: Solution, shock: str) -> float | Literal["std"]:
+    """One standard deviation if the file gives one, and otherwise one."""
+    return "std" if solution.compiled.description.covariance and spreads(solution)[shock] else 1.0
+
+
+def without_noise(path: Array, units: Array | float = 1.0) -> Array:
+    """Columns are variables. One that is nothing but rounding noise becomes zero."""
+    sizes = np.nan_to_num(np.abs(path / units), posinf=0)
+    # Judged by the first periods, since an exploding path would make all else look like noise.
+    threshold = NOISE * sizes[:PERIODS].max(initial=0)
+    return np.where(sizes.max(axis=0) > threshold, path, 0)
+
+
+def responses(
+    solution: Solution, shock: str, periods: int, size: Size
+) -> dict[int, dict[str, Array]]:
+    """By the regime that happens to last, counted from 0. A pattern has the one entry 0."""
+    by_chain = solution.question.order is None
+    found = {}
+    for regime in solution.in_play if by_chain else [0]:
+        paths = solution.impulse_response(shock, periods, regime + 1 if by_chain else None, size)
+        units = solution.compiled.scales[1][: len(paths)]
+        found[regime] = dict(
+            zip(paths, without_noise(np.transpose([*paths.values()]), units).T, strict=True)
+        )
+    return found
+
+
+def first_variables(solution: Solution, shock: str | None) -> list[str]:
+    """Those that the file asks to see, or else those that the shock moves most."""
+    description = solution.compiled.description
+    if description.reported:
+        return description.reported
+    moved = dict.fromkeys(description.variables, 1.0)
+    if shock and solution.dynamics is not None:
+        paths: Mapping[str, Array] = next(iter(responses(solution, shock, PERIODS, 1.0).values()))
+        moved = {name: float(np.abs(path).max()) for name, path in paths.items()}
+    most = sorted(filter(moved.get, moved), key=lambda name: -moved[name])
+    chosen = list(dict.fromkeys([*description.shown, *most]))[:MOST_MOVED]
+    return chosen or description.variables[:MOST_MOVED]
+
+
+def units_of_deviations(model: Compiled) -> str:
+    if model.description.loglinear:
+        return "log deviations from the steady state"
+    return "deviations from the steady state, in the model's own units"
+
+
+def steady_table(solution: Solution) -> Table:
+    steady = solution.steady_state
+    if steady is None:
+        raise ModelError("There is no steady state, since a unit root drifts.")
+    regime = solution.question.order[0] if solution.question.order else 0
+    title = "Steady state" + f" in regime {regime + 1}" * (len(solution.compiled.regimes) > 1)
+    return Table(title, list(steady), ["level"], np.array([list(steady.values())]).T)
+
+
+def rules_table(solution: Solution) -> Table:
+    dynamics, impact, model = solution.dynamics, solution.impact, solution.compiled
+    if dynamics is None or impact is None:
+        raise ModelError(f"There are no decision rules. {solution.reason}")
+    linear, names = model.linear, model.description.variables
+    states = [
+        f"{name}({date - 1})" for name, date in zip(linear.variables, linear.dates, strict=True)
+    ]
+    states += [f"forecast {k + 1}" for k in range(dynamics.shape[1] - len(states))]
+    used = np.flatnonzero(without_noise(dynamics.reshape(-1, len(states))).any(axis=0))
+    rules = np.concatenate([dynamics[:, : len(names), used], impact[:, : len(names)]], axis=2)
+    balanced = np.abs(rules / model.scales[1][: len(names), None])
+    rules = np.where(balanced > NOISE * balanced.max(axis=1, keepdims=True), rules, 0)
+    when = "regime" if solution.question.order is None else "period"
+    rows = [
+        f"{name}, {when} {k + 1}" if len(rules) > 1 else name
+        for k in range(len(rules))
+        for name in names
+    ]
+    columns = [*(states[k] for k in used), *model.description.shocks]
+    remark = f"Each row is a variable today, in {units_of_deviations(model)}."
+    return Table("Decision rules", rows, columns, np.vstack([*rules]), remark)
+
+
+def _shocks_remark(model: Compiled) -> str:
+    assumed = "The file gives the shocks no sizes, so each has a variance of one. "
+    return assumed * (not model.description.covariance) + "A dash marks what does not exist."
+
+
+def moments_table(solution: Solution) -> Table:
+    stats, model = solution.statistics(), solution.compiled
+    columns = {
+        "mean": stats.mean,
+        "standard deviation": stats.std,
+        "autocorrelation": stats.autocorrelation,
+    }
+    if len(solution.in_play) > 1:
+        columns |= {
+            f"s.d. in regime {k + 1}": solution.statistics(k + 1).std for k in solution.in_play
+        }
+    values = np.transpose([list(column.values()) for column in columns.values()])
+    title = "Moments of the logarithms" if model.description.loglinear else "Moments"
+    return Table(title, list(stats.mean), list(columns), values, _shocks_remark(model))
+
+
+def shares_table(solution: Solution) -> Table:
+    shares, model = solution.statistics().variance_shares, solution.compiled
+    values = 100 * np.array([list(by_shock.values()) for by_shock in shares.values()])
+    order = "Correlated shocks are made orthogonal in the order of their declaration."
+    return Table(
+        "Variance shares, in per cent",
+        list(shares),
+        model.description.shocks,
+        values.round(10),
+        f"{_shocks_remark(model)} {order}",
+    )

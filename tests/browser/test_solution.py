@@ -1,0 +1,24 @@
+def test_phase_opens_on_a_saddle_until_the_visitor_has_chosen(visitor):
+    visitor.open().go("Phase")
+    assert visitor.query["model"] == "ramsey"
+    visitor.go("Determinacy")
+    assert visitor.query["model"] == "new_keynesian"
+    visitor.choose("model", "cagan")
+    visitor.go("Phase")
+    assert visitor.query["model"] == "cagan"
+
+
+def test_choosing_panels_and_exporting_a_table(visitor):
+    visitor.open("/solution?model=hybrid_new_keynesian").click("e_m")
+    assert "policy shock" in visitor.layout("title.text")
+    visitor.click("x")
+    assert [note["text"] for note in visitor.layout("annotations")] == [
+        "inflation",
+        "interest rate",
+    ]
+    visitor.click("Moments")
+    visitor.page.click("#card-main summary")
+    with visitor.page.expect_download() as waiting:
+        visitor.click("LaTeX")
+    assert waiting.value.suggested_filename == "hybrid_new_keynesian-moments.tex"
+    assert "\\begin{tabular}{lrrr}" in waiting.value.path().read_text()
