@@ -58,7 +58,7 @@ function changed(event) {
   const { target } = event;
   if (target.type === "range") event.stopPropagation();
   if (event.type === "change") return;
-  if (target.type === "search") search(target);
+  if (target.type === "search") search();
   else if (!controlOf(target)) return;
   else if (target.tagName === "SELECT") choose(target);
   else if (target.type === "range") moved(target);

@@ -4,6 +4,8 @@ import { colour, theme } from "./theme.js";
 
 const TITLE_SCALE = 1.08;
 const REGION_SCALE = 1.25;
+const LETTER_WIDTH = 0.58; // of the size of the type
+const LINE_HEIGHT = 1.3;
 const figures = {}; // as JSON, by card
 
 export const plotOf = (card) => document.querySelector(`#graph-${card} .js-plotly-plot`);
@@ -25,9 +27,21 @@ export function dressed(card, scheme, size) {
   return figure;
 }
 
+// Plotly does not wrap a title, and the server wraps it for a wide figure.
+function fitTitle({ title, margin }, width) {
+  const letters = Math.floor(width / (LETTER_WIDTH * title.font.size));
+  const given = title.text.split("<br>");
+  if (given.every((line) => line.length <= letters)) return;
+  const lines = given.join(" ").match(new RegExp(`\\S.{0,${letters}}(?=\\s|$)|\\S+`, "g"));
+  title.text = lines.join("<br>");
+  margin.t += (lines.length - given.length) * LINE_HEIGHT * title.font.size;
+}
+
 function draw(card, draft = false) {
   const { fontSize } = getComputedStyle(element(`card-${card}`).querySelector(".plot"));
   const figure = dressed(card, theme(), Number.parseFloat(fontSize));
+  const width = element(`graph-${card}`).clientWidth;
+  if (figure.layout.title && width) fitTitle(figure.layout, width);
   const plot = plotOf(card);
   // Dash makes the plot; after that Plotly alone is quicker. A drag needs no layer for hovering.
   const data = figure.data.filter((trace) => !draft || trace.opacity !== 0);

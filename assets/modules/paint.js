@@ -65,11 +65,15 @@ function announce() {
   announceTimer = setTimeout(() => announcer.replaceChildren(headline), ANNOUNCE_AFTER);
 }
 
-// Hides the items in a search box's group that do not match it.
-export function search(box) {
-  const words = box.value.trim().toLowerCase();
-  for (const item of box.closest(".group").querySelectorAll("[data-search]")) {
-    item.hidden = !item.dataset.search.includes(words);
+// Hides the items in each search box's group that do not match it. Dash may have reused a hidden
+// element for something else, so all are shown first.
+export function search() {
+  for (const item of document.querySelectorAll("[data-unmatched]")) delete item.dataset.unmatched;
+  for (const box of document.querySelectorAll("input[type=search]")) {
+    const words = box.value.trim().toLowerCase();
+    for (const item of box.closest(".group").querySelectorAll("[data-search]")) {
+      if (!item.dataset.search.includes(words)) item.dataset.unmatched = "";
+    }
   }
 }
 
@@ -87,7 +91,7 @@ function afterRender() {
   if (focused && document.activeElement === document.body) {
     element(focused)?.focus({ preventScroll: true });
   }
-  document.querySelectorAll("input[type=search]").forEach(search);
+  search();
   showValues();
   showErrors();
   announce();

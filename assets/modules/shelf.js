@@ -11,6 +11,9 @@ export const FULL =
   "This browser's storage is full or switched off, so your latest model will be lost when this " +
   "tab closes. Under Models, download it, or delete others to make room.";
 
+const KNOWN =
+  "You had opened this file before, so it has your last settings. Reset returns to the file's own.";
+
 let listed = null;
 let lastMemory = null;
 let held = {};
@@ -88,11 +91,17 @@ function file(model) {
   return put(known ? { ...model, name: known.name } : model);
 }
 
+function isAKnownFile({ memory, filed, errors }, { upload }) {
+  const wasRead = upload?.key === settings.editor.key && !(upload.key in errors);
+  return wasRead && memory && !filed.length;
+}
+
 // Returns the settings that the view's model should come back with, if any.
 export function absorb(response, sent) {
   held = response.held;
   const stored = response.filed.map(file).every(Boolean);
   if (!stored) notify(FULL);
+  else if (isAKnownFile(response, sent)) notify(KNOWN);
   if (sent.legacy && stored) storage.write(LEGACY, null);
   else if (sent.legacy) storage.setAside(LEGACY);
   if (sent.draft) return null;

@@ -1,6 +1,7 @@
 """The solution at the current point and its verdict, for every page that shows the model."""
 
 import math
+from collections.abc import Sequence
 
 from callbacks.state import links
 from callbacks.state.caches import Cache
@@ -71,7 +72,13 @@ def _sentence(view: View, solution: Solution) -> str:
     return sentence
 
 
-def verdict_box(view: View, solution: Solution, *more: Content, compare: bool = False) -> Content:
+def verdict_box(
+    view: View,
+    solution: Solution,
+    *more: Content,
+    compare: bool = False,
+    doubts: Sequence[str] = (),
+) -> Content:
     """The verdict with its reason, any `more` paragraphs, or else a likely slip, and warnings."""
     results = {
         CRITERIA[name]: solution if name == solution.criterion else solve(view, name)
@@ -89,5 +96,5 @@ def verdict_box(view: View, solution: Solution, *more: Content, compare: bool = 
         *more,
         *([] if more or view.draft else solution.timing_slips[:1]),
         detail=verdicts.criteria_table(results, criterion) if results else None,
-        warnings=solution.warnings,
+        warnings=[*solution.warnings, *doubts],
     )

@@ -61,14 +61,17 @@ def read_view(request: Request, pages: Collection[str]) -> Reading:
     blank = replace(blank, shelf=shelf.choices, draft=request.draft, carry=request.carry)
     view, errors = _with_settings(blank, query)
     if SOURCE in texts.edited:
+        if View.cause.key in errors:
+            view = view.without(View.amount)
         errors = {key: why for key, why in errors.items() if not _has(key, Trait.OF_THE_MODEL)}
     raw = {key: query.get(key, "") for key in errors}
     return Reading(with_clicked_matrix(view), texts, shelf, errors | texts.errors, raw, notices)
 
 
 def _has(key: str, trait: Trait) -> bool:
-    """Parameters belong to the model, and are pinned."""
-    return key.startswith(PARAMETER) or (key in SETTINGS and trait in SETTINGS[key].traits)
+    if key.startswith(PARAMETER):
+        return trait in Trait.OF_THE_MODEL | Trait.PINNED
+    return key in SETTINGS and trait in SETTINGS[key].traits
 
 
 def _with_settings(blank: View, query: Mapping[str, str]) -> tuple[View, dict[str, str]]:
@@ -160,7 +163,14 @@ def _after_editing(query: dict[str, str], texts: Texts) -> dict[str, str]:
     if isinstance(new, Model) and not (isinstance(old, Model) and _switch_alike(old, new)):
         for setting in (View.regimes, View.pattern):
             kept.pop(setting.key, None)
+    if isinstance(new, Model) and isinstance(old, Model) and not _alike(old, new):
+        kept = {key: text for key, text in kept.items() if not _has(key, Trait.OF_ITS_NAMES)}
     return kept | {MODEL: OWN}
+
+
+def _alike(old: Model, new: Model) -> bool:
+    """Whether the new text is still the old model, by the names that it has kept."""
+    return {*old.variables, *old.shocks} <= {*new.variables, *new.shocks}
 
 
 def _switch_alike(old: Model, new: Model) -> bool:

@@ -22,6 +22,7 @@ class Trait(Flag):
     NONE = 0
     ALWAYS_WRITTEN = auto()  # in a link, even at its default
     OF_THE_MODEL = auto()  # remembered with a model, and dropped if an edit makes it wrong
+    OF_ITS_NAMES = auto()  # dropped too if an edit removes a variable or a shock
     PINNED = auto()  # part of the ghost that Pin keeps
     OF_THE_PAGE = auto()  # cleared on going to another page
     STICKY = auto()  # kept on going to another model, preset or lesson

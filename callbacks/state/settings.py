@@ -24,6 +24,7 @@ from solvers.switching.criteria import CRITERIA
 
 _WRITTEN_WITH_THE_MODEL = Trait.ALWAYS_WRITTEN | Trait.OF_THE_MODEL
 _OF_THE_QUESTION = Trait.OF_THE_MODEL | Trait.PINNED
+_OF_THIS_VERY_MODEL = Trait.OF_THE_MODEL | Trait.OF_ITS_NAMES
 MOST_VARIABLES = 12
 _FAR = (-1000, 1000)
 
@@ -52,7 +53,7 @@ def _names(label: str, explanation: str) -> Entry[tuple[str, ...]]:
     def read(text: str, _model: Model | None) -> tuple[str, ...]:
         return tuple(dict.fromkeys(filter(None, map(str.strip, text.split(",")))))
 
-    return Entry(label, explanation, (), read, ",".join, Trait.OF_THE_MODEL)
+    return Entry(label, explanation, (), read, ",".join, _OF_THIS_VERY_MODEL)
 
 
 def _horizon(text: str, _model: Model | None) -> int | None:
@@ -89,7 +90,7 @@ def _axis(label: str, direction: str) -> Name:
 def _variable(label: str, direction: str) -> Name:
     explanation = f"The variable on the {direction} axis."
     return Name(
-        label, explanation, "variable", lambda model: model.variables, traits=Trait.OF_THE_MODEL
+        label, explanation, "variable", lambda model: model.variables, traits=_OF_THIS_VERY_MODEL
     )
 
 
@@ -237,7 +238,7 @@ class Settings:
         None,
         _horizon,
         _or_nothing,
-        Trait.OF_THE_MODEL,
+        _OF_THIS_VERY_MODEL,
     )
     shock_size = Entry[float | None](
         "Size of the shock",
@@ -245,7 +246,7 @@ class Settings:
         None,
         _size,
         _or_nothing,
-        Trait.OF_THE_MODEL,
+        _OF_THIS_VERY_MODEL,
     )
 
     exponent = Choice(
@@ -309,24 +310,24 @@ class Settings:
         "The shock that strikes, or the parameter that changes, in period 0.",
         "shock or parameter",
         lambda model: (*model.shocks, *model.parameters),
-        traits=Trait.OF_THE_MODEL,
+        traits=_OF_THIS_VERY_MODEL,
     )
     amount = Entry[float | None](
         "Amount",
-        "The shock's size, or the parameter's new value. If a shock drives a random walk, this is"
-        " the change in its level.",
+        "The shock's size, or the parameter's new value. If a shock drives a process, such as"
+        " productivity, all but one impulse hold that process at its new level.",
         None,
         lambda text, _: numbers.read_number(text),
         _or_nothing,
-        Trait.OF_THE_MODEL,
+        _OF_THIS_VERY_MODEL,
     )
     timing = Name(
         "Timing",
-        "Whether the change comes now and stays, ends after a while, comes later, or lasts one"
-        " period. All of it is known in period 0.",
+        "Whether the change comes now and stays, ends after a while, comes later, or is one"
+        " impulse. All of it is known in period 0.",
         "timing",
         TIMINGS,
-        traits=Trait.OF_THE_MODEL,
+        traits=_OF_THIS_VERY_MODEL,
     )
     delay = Slider(
         Label("T", "periods", "When a temporary change ends, or an announced one starts."),

@@ -12,7 +12,8 @@ from layouts.figures.series import HUGE, Series, spells
 from solvers.verdict import Array
 
 MOST_PANELS = 30
-ACROSS_GAP, UP_GAP = 0.075, 0.085  # shares of the figure
+MANY_ROWS = 5
+ACROSS_GAP, ALL_UP_GAPS = 0.075, 0.28  # shares of the figure
 ROW_LETTERS, HEADING_LETTERS = 72, 88
 LINE_HEIGHT = 20  # px
 
@@ -49,7 +50,7 @@ def grid(
     traces = []
     for k, title in enumerate(titles):
         across = _domain(k % columns, columns, ACROSS_GAP)
-        up = _domain(rows - 1 - k // columns, rows, min(UP_GAP, 1 / (3 * rows)))
+        up = _domain(rows - 1 - k // columns, rows, ALL_UP_GAPS / rows)
         suffix, bottom = _suffix(k), k + columns >= len(titles)
         time = "period" if interval == 1 else "time"
         layout[f"xaxis{suffix}"] = axis(
@@ -64,7 +65,7 @@ def grid(
             anchor=f"x{suffix}",
             zeroline=True,
             rangemode="tozero",
-            nticks=5,
+            nticks=5 if rows < MANY_ROWS else 3,
             tickformat=".3~g",
         )
         words = textwrap.shorten(title, ROW_LETTERS // columns, placeholder="…")

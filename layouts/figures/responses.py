@@ -1,5 +1,6 @@
 """Responses and simulations at full size, for `/solution` and for `saddlepath.plot`."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from solvers.models.solution import Size, Solution
 
 MOST_NAMED = 4
+MOST_ROWS = 6
 
 
 def panel_titles(variables: Sequence[str], shocks: Sequence[str]) -> list[str]:
@@ -25,6 +27,11 @@ def panel_titles(variables: Sequence[str], shocks: Sequence[str]) -> list[str]:
     if len(shocks) == 1:
         return list(variables)
     return [f"{variable} to {shock}" for variable in variables for shock in shocks]
+
+
+def columns_for(variables: int, shocks: int) -> int | None:
+    """Each shock keeps to its own columns. One shock leaves the choice to the grid."""
+    return shocks * math.ceil(variables / MOST_ROWS) if shocks > 1 else None
 
 
 def _cause(solution: "Solution", shock: str, size: "Size") -> str:
@@ -76,7 +83,7 @@ def response_grid(
     shaded = np.resize(order, periods) if order and len(solution.in_play) > 1 else None
     labels = model.description.labels
     titles = panel_titles([title_of(labels, name) for name in names], shocks)
-    columns = len(shocks) if len(shocks) > 1 else None
+    columns = columns_for(len(names), len(shocks))
     return grid(heading + _shading(solution) * bool(order), titles, series, shaded, columns=columns)
 
 

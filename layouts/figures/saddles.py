@@ -67,7 +67,13 @@ def journey(
     spans = np.ptp(corners, axis=1)
     traces = [
         line(
-            *xy(points), name, colour, 2, mode="lines+markers", marker={"size": 6, "color": colour}
+            *xy(points),
+            name,
+            colour,
+            2,
+            legend=name != "Path",
+            mode="lines+markers",
+            marker={"size": 6, "color": colour},
         )
     ]
     if np.abs((points[0] - start) / spans).max() > HEAD:
@@ -77,7 +83,12 @@ def journey(
 
 def rest_point(point: Array, name: str, filled: bool) -> Trace:
     symbol = "diamond" if filled else "diamond-open"
-    return dots(*xy(point), name, "@ink", 13, symbol, legend=True, hoverinfo="x+y+name")
+    return dots(*xy(point), name, "@ink", 13, symbol, hoverinfo="x+y+name")
+
+
+def rest_label(point: Array, name: str) -> dict[str, object]:
+    x, y = point
+    return caption(x, y, name.lower(), xanchor="left", yanchor="top", xshift=8, yshift=-8)
 
 
 def diagram(

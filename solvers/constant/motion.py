@@ -12,10 +12,14 @@ from solvers.verdict import UNIT_TOLERANCE, Array
 
 @dataclass(frozen=True)
 class Moments:
-    """Unconditional mean and covariance; NaN for variables that a unit or explosive root moves."""
+    """Unconditional mean and covariance; NaN for variables that a unit or explosive root moves.
+
+    `onward` is each variable's covariance with itself one unit of time later.
+    """
 
     mean: Array
     covariance: Array
+    onward: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -94,4 +98,6 @@ class Motion:
         reading = self._read(fading.T).T
         wandering = np.where(np.abs(self.basis @ turn[:, :count]).sum(axis=1) > 1e-8, np.nan, 0)
         covariance = reading @ variance @ reading.T + wandering + wandering[:, None]
-        return Moments(self.level + reading @ centre + wandering, covariance)
+        step = linalg.expm(block) if self.continuous and len(block) else block
+        onward = (reading @ step @ variance * reading).sum(axis=1) + wandering
+        return Moments(self.level + reading @ centre + wandering, covariance, onward)

@@ -8,17 +8,17 @@ import numpy as np
 from solvers.errors import ModelError
 from solvers.models.compiled import Compiled, Part
 from solvers.models.foresight import Rest, path_to
+from solvers.models.linearise import SHOCK
 from solvers.models.nonlinear import Conditions, by_degrees
-from solvers.verdict import Array
+from solvers.verdict import UNIT_TOLERANCE, Array
 
 TIMINGS = {
     "permanent": "Permanent",
     "temporary": "Temporary",
     "announced": "Announced",
-    "once": "One period",
+    "once": "One impulse",
 }
 FOR_EVER = 2**20  # periods
-LASTS = 1e-6  # of a shock's first effect
 FEWEST_PERIODS, MOST_PERIODS, LEFT_OVER = 25, 150, 0.02
 
 
@@ -72,13 +72,55 @@ def all_but(count: int, *parts: Part) -> tuple[Array, Array]:
     return rows, columns
 
 
-def _lasting_effect(before: Rest, shock: int) -> Array | None:
-    """Of one impulse, if it moves a process with a unit root, such as a stock of money."""
-    impact, process = before.impact[:, shock], places_of(before.model.exogenous)[1]
-    with np.errstate(all="ignore"):
-        effect = np.linalg.matrix_power(before.law, FOR_EVER) @ impact
-    lasts = np.abs(effect[process]).max(initial=0) > LASTS * np.abs(impact[process]).max(initial=0)
-    return effect[: len(before.values)] if lasts else None
+@dataclass(frozen=True)
+class Process:
+    """An exogenous variable z_t = persistence · z_{t-1} + loading · e_t."""
+
+    variable: int
+    persistence: float
+    loading: float
+
+    @property
+    def is_a_walk(self) -> bool:
+        return abs(self.persistence - 1) <= UNIT_TOLERANCE
+
+
+def process_of(rest: Rest, shock: str) -> Process | None:
+    """The one first-order process that the shock drives, if it enters nowhere else."""
+    model, linear = rest.model, rest.model.linear
+    column = model.description.shocks.index(shock)
+    entered = linear.rows[(linear.slots == SHOCK) & (linear.columns == column)]
+    if len(entered) != 1 or entered[0] not in model.exogenous.block.rows:
+        return None
+    moving = np.unique(linear.columns[(linear.rows == entered[0]) & (linear.slots != SHOCK)])
+    if len(moving) != 1 or moving[0] >= len(model.description.variables):
+        return None
+    own = int(moving[0])
+    return Process(own, float(rest.law[own, own]), float(rest.impact[own, column]))
+
+
+def _while_a_shock_is_on(
+    before: Rest, experiment: Experiment, dates: Array
+) -> tuple[Rest | None, Conditions, Array]:
+    """The rest point, the conditions with the whole shock, and its share at each date.
+
+    A process is taken to its new level at once and held there. Only an impulse is left to fade.
+    """
+    model, shocks = before.model, before.model.description.shocks
+    levels = before.given.shocks + experiment.amount * (np.array(shocks) == experiment.cause)
+    whole, process = replace(before.given, shocks=levels), process_of(before, experiment.cause)
+    persistence = process.persistence if process else 0.0
+    if process and process.is_a_walk:
+        impulse = experiment.amount * before.impact[:, shocks.index(experiment.cause)]
+        with np.errstate(all="ignore"):
+            shift = (np.linalg.matrix_power(before.law, FOR_EVER) @ impulse)[: len(before.values)]
+        changed = _settled(before, shift, before.given, model.exogenous, model.downstream)
+    else:
+        held = before.given.towards(whole, 1 - persistence)
+        changed = _settled(before, 0 * before.values, held, model.downstream)
+    if experiment.timing == "once":
+        return changed, whole, experiment.is_on(dates) * 1.0
+    return changed, whole, experiment.is_on(dates) - persistence * experiment.is_on(dates - 1)
 
 
 def _settled(before: Rest, shift: Array, given: Conditions, *held: Part) -> Rest | None:
@@ -99,7 +141,7 @@ def _settled(before: Rest, shift: Array, given: Conditions, *held: Part) -> Rest
 def _periods(before: Rest, experiment: Experiment) -> int:
     """Until the slowest root that fades has all but done so."""
     moduli = np.abs(np.linalg.eigvals(before.law))
-    slowest = moduli[moduli < 1 - LASTS].max(initial=LEFT_OVER)
+    slowest = moduli[moduli < 1 - UNIT_TOLERANCE].max(initial=LEFT_OVER)
     fading = np.clip(np.log(LEFT_OVER) / np.log(slowest), FEWEST_PERIODS, MOST_PERIODS)
     return int(fading) + experiment.delay * (experiment.timing in ("temporary", "announced"))
 
@@ -107,27 +149,19 @@ def _periods(before: Rest, experiment: Experiment) -> int:
 def run(
     model: Compiled, overrides: Mapping[str, float], regime: int, experiment: Experiment
 ) -> Outcome:
-    """Solves the nonlinear equations. A shock to a process with a unit root sets its level."""
+    """Solves the nonlinear equations."""
     cause, shocks = experiment.cause, model.description.shocks
     dates = np.arange(-model.equations.lags, experiment.delay + 2)
     changed: Rest | None
     if cause in shocks:
         before = Rest.of(model, overrides, regime)
-        levels = before.given.shocks + experiment.amount * (np.array(shocks) == cause)
-        during, effect = (
-            replace(before.given, shocks=levels),
-            _lasting_effect(before, shocks.index(cause)),
-        )
-        if effect is None:
-            changed = _settled(before, 0 * before.values, during, model.downstream)
-            shares = experiment.is_on(dates) * 1.0
-        else:
-            held = model.exogenous, model.downstream
-            changed = _settled(before, experiment.amount * effect, before.given, *held)
-            shares = experiment.is_on(dates) * 1.0 - experiment.is_on(dates - 1)
+        changed, during, shares = _while_a_shock_is_on(before, experiment, dates)
     else:
         before = Rest.of(model, {**overrides, cause: model.values(overrides)[cause]}, regime)
-        changed = Rest.of(model, {**overrides, cause: experiment.amount}, regime)
+        try:
+            changed = Rest.of(model, {**overrides, cause: experiment.amount}, regime)
+        except ModelError as error:
+            raise ModelError(f"{cause} cannot go to {experiment.amount:g}. {error}") from None
         during, shares = changed.given, experiment.is_on(dates) * 1.0
     end = changed if experiment.stays else before
     if end is None:

@@ -22,3 +22,17 @@ def test_choosing_panels_and_exporting_a_table(visitor):
         visitor.click("LaTeX")
     assert waiting.value.suggested_filename == "hybrid_new_keynesian-moments.tex"
     assert "\\begin{tabular}{lrrr}" in waiting.value.path().read_text()
+
+
+def test_a_search_hides_nothing_on_another_page(visitor):
+    names = [f"x{k}" for k in range(15)]
+    equations = "".join(f"{name} = 0.5*{name}(-1) + e;" for name in names)
+    visitor.open("/model").type(
+        "text-source", f"var {' '.join(names)}; varexo e; model; {equations} end;"
+    )
+    visitor.go("Solution")
+    visitor.page.fill("#search-responding", "x14")
+    visitor.click("x14")
+    assert visitor.page.locator("#chips-responding button:visible").all_inner_texts() == ["x14"]
+    visitor.go("Phase")
+    assert not visitor.page.locator("[data-unmatched]").count()

@@ -59,7 +59,7 @@ def test_verdicts(name, number):
 def test_patience_lowers_consumption_and_then_raises_it():
     (_, consumption), (_, capital), _ = traces(run("growth", 1)[1], "Path", "side-1")
     assert consumption[3] < consumption[0] < consumption[-1]
-    assert (np.diff(capital[2:]) > 0).all()
+    assert (np.diff(capital[3:]) > 0).all()
 
 
 def test_distant_news_moves_q_less_and_investment_does_not_wait():
@@ -67,7 +67,7 @@ def test_distant_news_moves_q_less_and_investment_does_not_wait():
         [path for _, path in traces(answer, "Path", "side-1")[:2]]
         for answer in run("investment", 1)
     )
-    assert 1 < late[3] < soon[3] and capital[3] > capital[0]
+    assert 1 < late[3] < soon[3] and capital[4] > capital[3] == capital[0]
     assert (np.diff(late[2:13]) > 0).all()
 
 

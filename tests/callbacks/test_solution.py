@@ -6,6 +6,7 @@ import io
 import numpy as np
 import pytest
 
+from callbacks.state import links
 from layouts.presets import EXAMPLES
 from solvers import load_model
 from solvers.models.model import GALLERY
@@ -18,7 +19,7 @@ stoch_simul(irf=7) noise b_1;"""
 
 
 def own(address):
-    return {"address": address, "edits": {"source": FILE}}
+    return {"address": address, "query": {"model": "own"}, "own": links.pack({"source": FILE})}
 
 
 def titles(answer):
@@ -113,3 +114,26 @@ def test_an_impossible_experiment_gets_a_message_and_no_path():
 def test_the_file_s_equations_are_typeset():
     assert "Euler equation" in (folds := said(view("/model?model=ramsey"), "folds"))
     assert "ct − σ = β·ct+1 − σ·(α·ktα − 1 + 1 − δ)" in folds
+
+
+def test_an_experiment_does_not_carry_over_to_another_file():
+    query = view("/phase", draft=True)["query"]
+    assert query["amount"] == "0.95"
+    assert "amount" not in view("/model", query=query, edits={"source": FILE})["query"]
+    edited = load_model("ramsey").text + "// mine"
+    assert view("/model", query=query, edits={"source": edited})["query"]["amount"] == "0.95"
+
+
+@pytest.mark.parametrize(
+    ("form", "root", "moments"),
+    [("sims", "0.6", [5, 1.25, 0.6]), ("continuous", "-0.5", [4, 1, np.exp(-0.5)])],
+)
+def test_moments_of_typed_matrices(form, root, moments):
+    typed = {"form": form, "g0": "1", "g1": root, "c": "2", "psi": "1", "pi": ""}
+    table = exported("/solution?input=matrices&show=moments", "csv", edits=typed)
+    assert list(map(float, table.splitlines()[1].split(",")[1:])) == pytest.approx(moments)
+
+
+def test_negative_consumption_is_warned_of():
+    assert "c cannot stay positive" in said(view("/phase?model=ramsey&amount=1.2", draft=True))
+    assert "cannot stay positive" not in said(view("/phase?model=ramsey", draft=True))

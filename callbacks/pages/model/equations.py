@@ -1,7 +1,5 @@
 """The equations half of `/model`."""
 
-import numpy as np
-
 from callbacks.exports import scripts
 from callbacks.pages.page import Screen
 from callbacks.panels import responses, sidebar
@@ -10,17 +8,16 @@ from callbacks.panels.roots import roots
 from callbacks.panels.verdict import solve, verdict_box
 from callbacks.state.text_fields import SOURCE, TEXTS
 from callbacks.state.view import View
-from layouts.controls import fold, group, number_text, table, text_area
-from layouts.equations import MOST_ROWS, matrix_table, remark, root_table
+from layouts.controls import fold, group, text_area
+from layouts.equations import matrix_table, remark, root_table
 from layouts.figures.solutions import MOST_SHOWN
 from layouts.screen import Content
 from layouts.verdicts import bullet_list
 from solvers import Verdict
-from solvers.models import limits
+from solvers.models import reporting
 from solvers.models.solution import Solution
 
 MOST_HINTS, MOST_SKIPPED = 6, 200
-NEGLIGIBLE = 1e-12
 
 
 def controls(view: View) -> list[Content]:
@@ -38,35 +35,13 @@ def editor(view: View) -> list[Content]:
     return [text_area(TEXTS[SOURCE], text, "Open a .mod file", "source")]
 
 
-def _when(view: View, state: int, states: int) -> str:
-    if states == 1:
-        return ""
-    return f" in regime {state + 1}" if view.at_random else f" in period {state + 1} of the pattern"
-
-
 def _solution_fold(view: View, solution: Solution) -> Content:
-    model, dynamics, impact = view.model, solution.dynamics, solution.impact
-    if dynamics is None or impact is None:
+    if solution.dynamics is None:
         return None
-    linear, count = model.compiled.linear, len(model.variables)
-    states = [
-        f"{name}({date - 1})" for name, date in zip(linear.variables, linear.dates, strict=True)
-    ]
-    states += [f"forecast {k + 1}" for k in range(dynamics.shape[1] - len(states))]
-    used = np.flatnonzero(np.abs(dynamics).max(axis=(0, 1)) > NEGLIGIBLE)
-    parts = [
-        matrix_table(
-            f"Each variable{_when(view, k, len(dynamics))},"
-            " from last period's states and today's shocks",
-            np.hstack([dynamics[k][:count, used], impact[k][:count]]),
-            model.variables,
-            [*(states[j] for j in used), *model.shocks],
-        )
-        for k in range(min(len(dynamics), limits.REGIMES))
-    ]
-    if model.compiled.nonlinear and (steady := solution.steady_state):
-        rows = [[name, number_text(value, 6)] for name, value in list(steady.items())[:MOST_ROWS]]
-        parts.append(table(["", "Steady state"], rows, "Steady state"))
+    tables = [reporting.rules_table(solution)]
+    if view.model.compiled.nonlinear:
+        tables.append(reporting.steady_table(solution))
+    parts = [matrix_table(each.title, each.values, each.rows, each.columns) for each in tables]
     unique = solution.verdict == Verdict.determinate
     return fold("solution", "The solution" if unique else "One solution of many", parts)
 

@@ -8,14 +8,16 @@ from layouts.controls import group, number_text, segments, select, slider
 from layouts.figures.solutions import title_of
 from layouts.screen import Content
 from solvers import ModelError, Verdict
+from solvers.errors import counted, listing
 from solvers.models import experiments, reporting
 from solvers.models.description import Label
-from solvers.models.experiments import TIMINGS, Experiment, Outcome
+from solvers.models.experiments import TIMINGS, Experiment, Outcome, Process
 from solvers.models.foresight import Rest
 from solvers.models.saddles import Plane, find_plane
 
 NUDGE = 0.15  # of a parameter's range
 SHOCK_RANGE = 3  # times its first size
+SMALL_SHOCK = 0.01
 LONGEST_CHOICE = 36
 
 
@@ -43,10 +45,25 @@ def _causes(view: View) -> dict[str, str]:
 
 def _first_amount(view: View, cause: str) -> float:
     if cause in view.model.shocks:
-        return reporting.spreads(solve(view))[cause] or 1.0
+        if reporting.file_size(solve(view), cause) == "std":
+            return reporting.spreads(solve(view))[cause]
+        return SMALL_SHOCK if view.model.compiled.nonlinear else 1.0
     low, high = view.model.range_of(cause)
     value, step = view.values[cause], NUDGE * (high - low)
     return float(f"{value + step if value + 2 * step < high else value - step:.3g}")
+
+
+def _process(view: View, cause: str) -> Process | None:
+    rest = rest_of(view)
+    return experiments.process_of(rest, cause) if rest and cause in view.model.shocks else None
+
+
+def _usual_timing(view: View, cause: str) -> str:
+    """Other processes than the first-order ones multiply a lasting shock, often far too much."""
+    compiled = view.model.compiled
+    multiplied = compiled.exogenous.block.lagged and not _process(view, cause)
+    is_brief = cause in view.model.shocks and (multiplied or not plane_of(view))
+    return "once" if is_brief else "permanent"
 
 
 @once_per_view
@@ -58,8 +75,7 @@ def chosen(view: View) -> Experiment | None:
     cause = view.cause if view.cause in causes else first
     given = view.amount if view.cause in ("", cause) else None
     amount = _first_amount(view, cause) if given is None else given
-    usual = "once" if cause in view.model.shocks and not plane_of(view) else "permanent"
-    timing = view.timing or usual if rest_of(view) else "once"
+    timing = view.timing or _usual_timing(view, cause) if rest_of(view) else "once"
     return Experiment(cause, amount, timing, view.delay)
 
 
@@ -75,17 +91,38 @@ def outcome(view: View) -> Outcome | ModelError:
 
 
 def description(view: View, experiment: Experiment) -> str:
-    name, amount = title_of(view.model.labels, experiment.cause), number_text(experiment.amount)
-    change = f"A {name} of {amount}" if name.endswith("shock") else f"A shock of {amount} to {name}"
-    if experiment.cause not in view.model.shocks:
-        change = f"A change in {name} from {number_text(view.values[experiment.cause])} to {amount}"
+    model, cause, amount = view.model, experiment.cause, number_text(experiment.amount)
+    name, process = title_of(model.labels, cause), _process(view, cause)
     when = {
         "permanent": "for ever",
-        "temporary": f"for {experiment.delay} periods",
+        "temporary": f"for {counted(experiment.delay, 'period')}",
         "announced": f"for ever from period {experiment.delay}, announced in period 0",
-        "once": "for one period",
-    }
-    return f"{change}, {when[experiment.timing]}."
+        "once": "in period 0 alone",
+    }[experiment.timing]
+    if cause not in model.shocks:
+        return f"A change in {name} from {number_text(view.values[cause])} to {amount}, {when}."
+    shock = f"A {name} of {amount}" if name.endswith("shock") else f"A shock of {amount} to {name}"
+    if experiment.timing == "once":
+        return f"{shock}, {when}."
+    if process is None:
+        return f"{shock} in every period, {when}."
+    moved = title_of(model.labels, model.variables[process.variable])
+    return f"A change of {number_text(process.loading * experiment.amount)} in {moved}, {when}."
+
+
+def doubts(view: View) -> list[str]:
+    """A level that is positive at rest may make sense only while it stays so."""
+    result = outcome(view) if rest_of(view) and view.model.compiled.nonlinear else None
+    if not isinstance(result, Outcome):
+        return []
+    crosses = (result.path[0] > reporting.NOISE) & (result.path.min(axis=0) < 0)
+    names = [name for name, does in zip(view.model.variables, crosses, strict=False) if does]
+    if not names:
+        return []
+    return [
+        f"On this path {listing(names, 4)} cannot stay positive."
+        " The equations allow that, but the economics may not."
+    ]
 
 
 def amount_slider(view: View) -> Content:

@@ -40,6 +40,11 @@ def _over_time(view: View, _large: bool) -> Picture:
     except ModelError:
         return Picture(title, None, "There is no path to draw.")
     names = list(dict.fromkeys([*axes, *model.compiled.description.shown]))[:MOST_SHOWN]
+    titles = [title_of(model.labels, name) for name in names]
+    if plane and plane.late and _is_planar(view):  # date the state as the diagram does
+        path = paths[0].copy()
+        path[1:, plane.state] = paths[0][:-1, plane.state]
+        paths, titles[1] = {0: path}, f"{titles[1]}, at the period's start"
     series = []
     for regime, path in paths.items():
         columns = [
@@ -49,7 +54,6 @@ def _over_time(view: View, _large: bool) -> Picture:
             f"Regime {regime + 1}", columns, regime_colour(regime), DASHES[regime % len(DASHES)]
         )
         series.append(by_regime if len(paths) > 1 else Series("Path", columns))
-    titles = [title_of(model.labels, name) for name in names]
     figure = panels(titles, series, y_axis={"rangemode": "normal", "tickformat": ".4~g"})
     for trace in figure["data"]:
         trace["x"] = trace["x"] - BEFORE
@@ -69,7 +73,7 @@ def screen(view: View) -> Screen:
 
     return Screen(
         view,
-        verdict_box(view, solution),
+        verdict_box(view, solution, doubts=experiment.doubts(view)),
         [_diagram, _over_time],
         script,
         lambda: equations_fold(view, solution.system),

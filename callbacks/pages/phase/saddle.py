@@ -9,6 +9,7 @@ from callbacks.pages.phase.shared import system_chooser
 from callbacks.state.view import View
 from layouts.figures import saddles as draw
 from layouts.figures.base import Trace, line, xy
+from layouts.figures.solutions import title_of
 from layouts.screen import Picture
 from solvers import ModelError
 from solvers.errors import listing
@@ -19,7 +20,7 @@ from solvers.models.saddles import Plane
 from solvers.verdict import Array
 
 ROOM = np.array([2.5, 1.6])  # each way from the middle, in lengths of the experiment's path
-OF_THE_LEVEL = 0.8
+OF_THE_LEVEL, MOST_ROOM = 0.8, 3  # a curved picture is wider, unless the path would be lost in it
 STARTS, DRAFT_STARTS = (1.0, 0.85, 0.6), (1.0,)
 HELP = (
     "On a curve marked Δ = 0 that variable's own equation holds with nothing changing. Only the"
@@ -31,7 +32,9 @@ def _corners(plane: Plane, points: Array) -> Array:
     """Each axis's ends, in a row. Positive levels of a nonlinear model stay positive."""
     middle = (points.max(axis=0) + points.min(axis=0)) / 2
     reach, curved = ROOM * np.ptp(points, axis=0), plane.model.nonlinear
-    reach[0] = max(reach[0], OF_THE_LEVEL * abs(middle[0]) * curved)
+    reach[0] = max(
+        reach[0], curved * min(OF_THE_LEVEL * abs(middle[0]), MOST_ROOM * reach[0] or np.inf)
+    )
     if reach[0] <= saddles.NEGLIGIBLE * reach[1] or not reach[0]:
         reach[0] = reach[1] or 1.0
     reach[1] = max(reach[1], abs(plane.slope) * reach[0] / (1 if curved else 2)) or reach[0]
@@ -44,7 +47,10 @@ def _curves(
 ) -> tuple[list[Trace], list[object]]:
     """Those of the `current` rest point are solid and labelled, and the others dashed."""
     symbols = [view.model.labels[view.model.variables[k]].symbol for k in (plane.state, plane.jump)]
-    width, dash, when = (2, "solid", "") if current else (1.3, "dash", ", before")
+    width, dash = (2, "solid") if current else (1.3, "dash")
+    chosen = experiment.chosen(view)
+    ends = chosen is not None and chosen.timing == "temporary"
+    when = ((", before", ""), (", before and after", ", during"))[ends][current]
     curves, exact = saddles.nullclines(plane, rest, corners)
     traces: list[Trace] = []
     labels: list[object] = []
@@ -70,8 +76,12 @@ def _curves(
 
 def _shifters(view: View) -> list[str]:
     names = view.model.variables
-    held = [names[k] for k in places_of(view.model.compiled.exogenous)[1] if k < len(names)]
-    return [f"The curves hold {listing(held, 4)} still."] if held else []
+    held = [
+        title_of(view.model.labels, names[k])
+        for k in places_of(view.model.compiled.exogenous)[1]
+        if k < len(names)
+    ]
+    return [f"The curves are for a fixed level of {listing(held, 4)}."] if held else []
 
 
 def picture(view: View, plane: Plane, before: Rest) -> Picture:
@@ -93,12 +103,14 @@ def picture(view: View, plane: Plane, before: Rest) -> Picture:
         layers += traces
     if len(path) > 1:
         layers += draw.journey(plane.point(before), path, corners)
-    layers.append(
-        draw.rest_point(
-            plane.point(before), "Old steady state" if after else "Steady state", not after
-        )
-    )
-    layers += [draw.rest_point(plane.point(after), "New steady state", True)] if after else []
+    marks = {"Steady state": before}
+    if after and chosen:
+        marks = {"Old steady state": before, "New steady state": after}
+        if not chosen.stays:
+            marks = {"Steady state": before, "If the change lasted": after}
+    for name, rest in marks.items():
+        layers.append(draw.rest_point(plane.point(rest), name, rest is rests[-1]))
+    labels.append(draw.rest_label(plane.point(rests[-1]), [*marks][-1]))
     state, jump = (view.model.labels[view.model.variables[k]] for k in (plane.state, plane.jump))
     if plane.late:
         state = replace(state, words=f"{state.words} at the start of the period".strip())

@@ -90,9 +90,10 @@ def _stable_line(view: View, regime: int, places: list[int], corners: Array) -> 
         return []
     reach = direction / np.abs(direction / np.ptp(corners, axis=1)).max()
     ends = _steady(view)[places] + np.outer([-1, 1], reach)
+    first = view.model.labels[view.model.variables[places[0]]].symbol
     if len(dynamics) == 1:
-        return [line(*xy(ends), "Stable solution", "@negative", 3)]
-    name = f"Stable solution, regime {regime + 1}"
+        return [line(*xy(ends), f"If only {first} is displaced", "@negative", 2)]
+    name = f"If only {first} is displaced, regime {regime + 1}"
     return [line(*xy(ends), name, regime_colour(regime), 1.3, DASHES[(regime + 1) % len(DASHES)])]
 
 
@@ -121,9 +122,17 @@ def picture(view: View) -> Picture:
     for regime, path in paths.items():
         style = (f"If regime {regime + 1} lasts", regime_colour(regime)) if len(paths) > 1 else ()
         drawn = draw.journey(path[0, places], path[1:, places], corners, *style)
-        layers += [trace | {"showlegend": trace["name"] != "Jump" or not regime} for trace in drawn]
+        layers += [
+            trace | {"showlegend": False} if regime and trace["name"] == "Jump" else trace
+            for trace in drawn
+        ]
     layers.append(draw.rest_point(points[0], "Steady state", True))
     titles = {name: str(model.labels[name])[:LONGEST_CHOICE] for name in model.variables}
     choosers = [select(View.across, axes[0], titles), select(View.up, axes[1], titles)]
-    figure = draw.diagram(layers, [model.labels[name] for name in axes], corners)
+    figure = draw.diagram(
+        layers,
+        [model.labels[name] for name in axes],
+        corners,
+        [draw.rest_label(points[0], "Steady state")],
+    )
     return Picture("Phase diagram", figure, " ".join(notes), [system_chooser(view), *choosers])

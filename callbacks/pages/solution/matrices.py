@@ -56,9 +56,19 @@ def _variances(system: TypedSystem, covariance: np.ndarray | None = None) -> np.
 
 
 def _moments(system: TypedSystem) -> Table:
-    mean = system.sims.moments().mean[: len(system.variables)]
-    values = np.column_stack([mean, np.sqrt(_variances(system))]).round(DECIMALS)
-    return Table("Moments", system.variables, ["mean", "standard deviation"], values, SHOCKS)
+    moments, variances = system.sims.moments(), _variances(system).round(2 * DECIMALS)
+    assert moments.onward is not None
+    count = len(variances)
+    correlation = moments.onward[:count] / np.where(variances > 0, variances, np.nan)
+    values = np.column_stack([moments.mean[:count], np.sqrt(variances), correlation])
+    columns = ["mean", "standard deviation", "autocorrelation"]
+    return Table("Moments", system.variables, columns, values.round(DECIMALS), SHOCKS)
+
+
+def _steady(system: TypedSystem) -> Table:
+    levels = system.sims.moments().mean[: len(system.variables), None].round(DECIMALS)
+    remark = "A dash marks a variable that a unit root leaves without one."
+    return Table("Steady state", system.variables, ["level"], levels, remark)
 
 
 def _shares(system: TypedSystem) -> Table:
@@ -103,6 +113,9 @@ def subject(view: View) -> Subject:
             name: partial(lambda draw, chosen: _drawn(draw(view, system, chosen)), draw)
             for name, draw in figures.items()
         },
-        {name: partial(make, system) for name, make in (tables | {"rules": _rules}).items()},
+        {
+            name: partial(make, system)
+            for name, make in (tables | {"rules": _rules, "steady": _steady}).items()
+        },
         lambda: typed.script(system),
     )

@@ -8,7 +8,7 @@ import numpy as np
 from callbacks.state.view import View
 from layouts.figures.base import Figure
 from layouts.figures.grid import grid
-from layouts.figures.responses import panel_titles
+from layouts.figures.responses import columns_for, panel_titles
 from layouts.figures.series import Series
 from layouts.screen import Content
 from solvers.constant.sims import SimsSolution
@@ -64,7 +64,7 @@ def path_grid(
     columns = [path[:, names.index(name)] for name in chosen for path in clean]
     series = Series("Path", columns, "@accent")
     titles = panel_titles(chosen, list(paths))
-    return grid(heading, titles, [series], None, interval, len(paths) if len(paths) > 1 else None)
+    return grid(heading, titles, [series], None, interval, columns_for(len(chosen), len(paths)))
 
 
 def sunspot_grid(

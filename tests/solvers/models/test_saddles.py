@@ -75,5 +75,8 @@ def test_each_timing_solves_the_equations_with_its_own_dates(timing, on):
         np.testing.assert_allclose(k[1:], y[1:] - c[1:] - spending + (1 - delta) * k[:-1])
         growth = 0.9 * (0.33 * k[1:-1] ** -0.67 + 1 - delta[:-1])
         np.testing.assert_allclose((c[2:] / c[1:-1]) ** 2, growth)
-    money = run(load_model("dornbusch").compiled, {}, 0, Experiment("e", 2, timing, 4)).path[1:, 3]
-    np.testing.assert_allclose(money, 2 * np.isin(np.arange(len(money)), on), atol=1e-9)
+    for name, persistence in (("dornbusch", 1), ("real_business_cycle", 0.95)):
+        level = run(load_model(name).compiled, {}, 0, Experiment("e", 0.1, timing, 4)).path[1:99, 3]
+        dates = np.arange(len(level))
+        wanted = persistence**dates if timing == "once" else np.isin(dates, on)
+        np.testing.assert_allclose(level, 0.1 * wanted, atol=1e-9)
