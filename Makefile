@@ -10,9 +10,9 @@ run: .venv/.installed
 test: .venv/.developing
 	$(BIN)/pytest $(ARGS)
 
-# Everything that needs neither a browser nor a server.
+# What needs neither a browser nor a server, without the few long simulations.
 quick: .venv/.developing
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --ignore tests/browser --ignore tests/callbacks/test_processes.py $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal -m "not long" --ignore tests/browser --ignore tests/callbacks/test_processes.py $(ARGS)
 
 lint: .venv/.developing
 	$(BIN)/ruff check .

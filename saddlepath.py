@@ -22,7 +22,7 @@ from solvers.errors import shorten, unknown
 from solvers.models import reporting
 from solvers.models.solution import Size, Solution
 from solvers.models.sweep import Grid
-from solvers.switching.criteria import CRITERIA
+from solvers.switching.criteria import CRITERION_TABLE
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -121,7 +121,7 @@ def _map(grid: Grid, kind: str) -> dict[str, object]:
     frame = Frame(
         (grid.x[0], grid.y[0]), grid.setting.labels, window, grid.setting.point, (across, up)
     )
-    criterion = CRITERIA[question.criterion] if question.order is None else None
+    criterion = CRITERION_TABLE[question.criterion] if question.order is None else None
     if kind == "regions":
         return region_map(frame, regions, criterion, {}, [])
     name = "margin" if criterion and criterion.q != 0 else "smallest exponent"

@@ -21,7 +21,7 @@ from solvers.models.solution import Solution
 from solvers.models.sweep import Grid
 from solvers.models.timing import forward_looking
 from solvers.spreadsheet import grid_rows, write_rows
-from solvers.switching.criteria import CRITERIA, DEFAULT_CRITERION
+from solvers.switching.criteria import CRITERION_TABLE, DEFAULT_CRITERION
 from solvers.verdict import Array
 
 
@@ -40,7 +40,7 @@ def add_commands(commands: Any, draw: Callable[[Grid, str], None]) -> None:
     )
     shared.add_argument(
         "--criterion",
-        help=f"under a Markov chain: {', '.join(CRITERIA)} (default {DEFAULT_CRITERION})",
+        help=f"under a Markov chain: {', '.join(CRITERION_TABLE)} (default {DEFAULT_CRITERION})",
     )
     shared.add_argument("--q", type=float, help="the moment, for --criterion moment")
     shared.add_argument(

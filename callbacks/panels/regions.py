@@ -9,7 +9,7 @@ from layouts.screen import Content, Picture
 from solvers import ModelError
 from solvers.errors import listing
 from solvers.models.tracing import Traced
-from solvers.switching.criteria import CRITERIA, Criterion
+from solvers.switching.criteria import CRITERION_TABLE, Criterion
 
 
 def _criterion_tools(view: View) -> tuple[list[Content], list[Content]]:
@@ -17,8 +17,10 @@ def _criterion_tools(view: View) -> tuple[list[Content], list[Content]]:
     if not view.at_random:
         return [], []
     model = view.model
-    refused = {name: reason for name in CRITERIA if (reason := model.refusal(name))}
-    below: list[Content] = [View.q.control(view)] if CRITERIA[view.criterion].q is None else []
+    refused = {name: reason for name in CRITERION_TABLE if (reason := model.refusal(name))}
+    below: list[Content] = (
+        [View.q.control(view)] if CRITERION_TABLE[view.criterion].q is None else []
+    )
     if model.lagged:
         below.append(f"The other criteria do not apply. They need {model.needs(min(refused))}.")
     elif compared(view):
@@ -34,9 +36,9 @@ def _other_frontiers(view: View) -> tuple[dict[Criterion, Traced], list[str]]:
             continue
         plan = maps.plan_of(view, maps.map_question(view, name))
         if plan.quick:
-            others[CRITERIA[name]] = maps.traced_map(view, plan, plan.frontier_lattice())
+            others[CRITERION_TABLE[name]] = maps.traced_map(view, plan, plan.frontier_lattice())
         else:
-            slow.append(CRITERIA[name].title)
+            slow.append(CRITERION_TABLE[name].title)
     return others, slow
 
 
@@ -57,7 +59,7 @@ def regions(view: View, large: bool) -> Picture:
     except ModelError as error:
         return Picture("Regions", None, str(error), above)
     others, slow = _other_frontiers(view)
-    criterion = CRITERIA[view.criterion] if view.order is None else None
+    criterion = CRITERION_TABLE[view.criterion] if view.order is None else None
     frame, ghost = maps.frame_of(view), maps.ghost_of(view, drawn)
     return Picture(
         "Regions of determinacy",

@@ -13,7 +13,7 @@ from solvers.models.linearise import LEAD
 from solvers.models.margins import cell_cost
 from solvers.models.solution import Solution
 from solvers.switching.chains import closed_classes
-from solvers.switching.criteria import CRITERIA, TYPICAL
+from solvers.switching.criteria import CRITERION_TABLE, TYPICAL
 from solvers.switching.growth import CAPTION, DRAFT, SCREEN, Effort
 
 MOST_WORK = 15 * work.SECOND  # for a whole request
@@ -55,11 +55,15 @@ def compared(view: View) -> list[str]:
     """The criteria that are shown side by side. One that needs a q is there only if chosen."""
     if not view.at_random or view.model.lagged or len(view.model.core) > MOST_COMPARED:
         return []
-    return [name for name, rule in CRITERIA.items() if rule.q is not None or name == view.criterion]
+    return [
+        name
+        for name, rule in CRITERION_TABLE.items()
+        if rule.q is not None or name == view.criterion
+    ]
 
 
 def _sentence(view: View, solution: Solution) -> str:
-    criterion = CRITERIA.get(solution.criterion)
+    criterion = CRITERION_TABLE.get(solution.criterion)
     plain = (
         not solution.question.constant
         and not view.model.lagged
@@ -81,10 +85,10 @@ def verdict_box(
 ) -> Content:
     """The verdict with its reason, any `more` paragraphs, or else a likely slip, and warnings."""
     results = {
-        CRITERIA[name]: solution if name == solution.criterion else solve(view, name)
+        CRITERION_TABLE[name]: solution if name == solution.criterion else solve(view, name)
         for name in (compared(view) if compare else ())
     }
-    criterion = CRITERIA.get(solution.criterion)
+    criterion = CRITERION_TABLE.get(solution.criterion)
     by = (
         criterion.by.format(q=view.q) if criterion else verdicts.WITHOUT_A_CHAIN[solution.criterion]
     )

@@ -20,7 +20,7 @@ from solvers.models.model import Model
 from solvers.models.patterns import parse_pattern
 from solvers.models.planning import Window
 from solvers.models.reporting import MOST_PERIODS
-from solvers.switching.criteria import CRITERIA
+from solvers.switching.criteria import CRITERION_TABLE
 
 _WRITTEN_WITH_THE_MODEL = Trait.ALWAYS_WRITTEN | Trait.OF_THE_MODEL
 _OF_THE_QUESTION = Trait.OF_THE_MODEL | Trait.PINNED
@@ -152,11 +152,15 @@ class Settings:
     criterion = Choice(
         "Criterion",
         "With random switching, “stable” can mean several things, and they can disagree.",
-        {name: criterion.title for name, criterion in CRITERIA.items()},
+        {name: criterion.title for name, criterion in CRITERION_TABLE.items()},
         Trait.ALWAYS_WRITTEN | _OF_THE_QUESTION,
     )
     q = Slider(
-        Label("q", "moment", CRITERIA["moment"].meaning), 1.0, (0, 2), 0.05, traits=_OF_THE_QUESTION
+        Label("q", "moment", CRITERION_TABLE["moment"].meaning),
+        1.0,
+        (0, 2),
+        0.05,
+        traits=_OF_THE_QUESTION,
     )
 
     x, y = _axis("Across", "horizontal"), _axis("Up", "vertical")

@@ -12,7 +12,7 @@ from callbacks.state.settings import Settings
 from solvers import ModelError
 from solvers.models.margins import Question
 from solvers.models.model import Model
-from solvers.switching.criteria import CRITERIA
+from solvers.switching.criteria import CRITERION_TABLE
 from solvers.switching.growth import Effort
 
 Value = TypeVar("Value")
@@ -89,7 +89,7 @@ class View(Settings):
         if not self.at_random:
             return {"pattern": self.pattern if self.regimes == "pattern" else str(self.regime)}
         criterion = criterion or self.criterion
-        takes_q = CRITERIA[criterion].q is None
+        takes_q = CRITERION_TABLE[criterion].q is None
         return {"criterion": criterion} | ({"q": self.q} if takes_q else {})
 
     def question(self, effort: Effort, criterion: str | None = None) -> Question:

@@ -8,7 +8,7 @@ from solvers.errors import listing
 from solvers.models.case import Case
 from solvers.models.law import Law
 from solvers.switching.chains import diagonal_blocks
-from solvers.switching.criteria import CRITERIA, solve_stack
+from solvers.switching.criteria import CRITERION_TABLE, solve_stack
 from solvers.switching.radii import block_matrix, spectral_radius
 from solvers.verdict import UNIT_TOLERANCE, Array
 
@@ -35,7 +35,7 @@ def shock_doubts(case: Case) -> Iterator[str]:
 
 def criterion_doubts(case: Case, law: Law | None) -> Iterator[str]:
     """For a case that is determinate by its criterion."""
-    lenient = case.question.order is None and CRITERIA[case.criterion].lenient
+    lenient = case.question.order is None and CRITERION_TABLE[case.criterion].lenient
     if not lenient or not case.model.core.block.variables.size:
         return
     size = len(case.model.core.block.variables)

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.constant.sims import SimsSolution
 from solvers.models.case import Case
-from solvers.switching.criteria import CRITERIA, judge
+from solvers.switching.criteria import CRITERION_TABLE, judge
 from solvers.switching.lagged import explain_radii
 from solvers.switching.periodic_lags import pattern_margins
 from solvers.verdict import UNIT_TOLERANCE, VERDICTS, Verdict
@@ -76,7 +76,7 @@ def _reason(case: Case, verdict: Verdict, margin: float, error: float) -> str:
     core_is_stable = np.log(max(solution_radius, 1)) <= 2 * UNIT_TOLERANCE
     if verdict == Verdict.no_stable_solution and (core_is_stable or np.isnan(solution_radius)):
         by_chain = case.question.order is None
-        sense = CRITERIA[case.criterion].explodes if by_chain else "over the pattern"
+        sense = CRITERION_TABLE[case.criterion].explodes if by_chain else "over the pattern"
         return f"An exogenous process explodes {sense}, at the rate {-margin:.4g} a period."
     if lagged and np.isnan(solution_radius) and case.question.order is not None:
         return _singular(case, "Over the pattern the equations repeat or contradict one another.")

@@ -12,7 +12,7 @@ from solvers.models.counting import margins_by_roots
 from solvers.models.evaluation import Settings
 from solvers.switching.cells import Cells
 from solvers.switching.criteria import (
-    CRITERIA,
+    CRITERION_TABLE,
     DEFAULT_CRITERION,
     PLANAR,
     forward_margin,
@@ -136,7 +136,7 @@ def _core_cost(model: Compiled, question: Question) -> float:
         return regimes * (10 + size**3) + newton
     if question.order is not None:
         return regimes * size**3 / 500
-    if size == 1 or (CRITERIA[question.criterion].exact and not question.largest):
+    if size == 1 or (CRITERION_TABLE[question.criterion].exact and not question.largest):
         return min(regimes * size * (size + 1) / 2, LARGEST_DENSE) ** 3 / 400
     if size == PLANAR:
         return regimes * 4
@@ -256,6 +256,6 @@ def _backward(
         growth = _along_pattern(motion, np.zeros(1) if order is None else order)[cells.matrix_of]
         return growth, growth
     processes = replace(cells, matrices=motion.clip(-HUGE, HUGE))
-    criterion = CRITERIA[question.criterion]
+    criterion = CRITERION_TABLE[question.criterion]
     q = criterion.moment(question.q)
     return process_growth(processes, lambda own: criterion.process_growth(own, q, question.effort))

@@ -24,7 +24,7 @@ from solvers.models.patterns import parse_pattern
 from solvers.models.solution import Solution
 from solvers.models.sweep import Axis, Grid, sweep
 from solvers.switching.criteria import (
-    CRITERIA,
+    CRITERION_TABLE,
     DEFAULT_CRITERION,
     PLANAR,
     check_criterion,
@@ -132,7 +132,7 @@ class Model:
 
     def needs(self, criterion: str) -> str | None:
         """What this criterion needs under a Markov chain that the model lacks, if anything."""
-        rule = CRITERIA.get(criterion)
+        rule = CRITERION_TABLE.get(criterion)
         if self.lagged and not (rule and rule.with_lags):
             states = listing(dict.fromkeys(self.lagged), 4)
             return f"a purely forward-looking model, and here the past of {states} matters"

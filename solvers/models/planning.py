@@ -17,7 +17,7 @@ from solvers.models.instalments import CellTooCostly, Instalment
 from solvers.models.margins import Margins, Question, cell_cost, iterates
 from solvers.models.sweep import Axis, Grid, margins_on, sweep
 from solvers.models.tracing import Lattice, Traced, trace
-from solvers.switching.criteria import CRITERIA, PLANAR
+from solvers.switching.criteria import CRITERION_TABLE, PLANAR
 from solvers.switching.growth import DRAFT, INTERPOLATED
 from solvers.verdict import Array
 
@@ -126,7 +126,7 @@ class Plan:
                 found.uniqueness[unsure], found.error[unsure] = better.uniqueness, better.error
             return found
 
-        numerical = not CRITERIA[question.criterion].exact and size == PLANAR
+        numerical = not CRITERION_TABLE[question.criterion].exact and size == PLANAR
         evaluate = (
             sketched_first if numerical and lattice.signs_only and not self.draft else plainly
         )

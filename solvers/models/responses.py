@@ -10,6 +10,7 @@ from solvers.models.compiled import Compiled, System
 from solvers.switching.lagged import extend_solution
 from solvers.verdict import Array
 
+LARGEST_DENSE = 100  # unknowns; up to here, building sparse matrices costs more than it saves
 RESONANT = 1e12  # a response this large, in balanced units, is a division by zero
 
 
@@ -62,6 +63,13 @@ def _add_shock_processes(
     today = (system.current + system.lead @ np.tensordot(chain, omega, 1))[:, rows]
     known = -(today @ omega[:, :, states] + system.lag[:, rows[:, None], states])
     carry = omega[:, states[:, None], states]
+    if known.size <= LARGEST_DENSE:
+        own, each = today[:, :, y], (np.eye(len(chain)), np.eye(len(states)))
+        matrix = np.einsum("iry,ij,ab->irajyb", own, *each)
+        matrix += np.einsum("iry,ij,jba->irajyb", system.lead[:, rows[:, None], y], chain, carry)
+        found = np.linalg.solve(matrix.reshape(known.size, -1), known.ravel())
+        omega[:, y[:, None], states] = found.reshape(known.shape)
+        return
     each_state = sparse.eye_array(len(states), format="csr")
     own = sparse.kron(_block_diagonal(today[:, :, y]), each_state, "csr")
     ahead = sparse.kron(_block_diagonal(system.lead[:, rows[:, None], y]), each_state, "csr")

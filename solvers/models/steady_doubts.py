@@ -37,6 +37,8 @@ class SteadyDoubts:
     def at(self, overrides: Mapping[str, float], regimes: Array) -> list[str]:
         """`regimes` are the ones that occur."""
         settings = Settings(overrides).in_regimes(regimes)
+        if self._rests_at_zero(settings):
+            return []
         rests = self.steady.solve(settings)
         known = np.flatnonzero(np.isfinite(rests).all(axis=1))
         if not known.size:
@@ -51,6 +53,17 @@ class SteadyDoubts:
                 *self._continuum(first, rest),
                 *self._logarithms(rest[0]),
             ]
+
+    def _rests_at_zero(self, settings: Settings) -> bool:
+        """A linear model with no constants leaves nothing to doubt, and most are such."""
+        is_linear = not (
+            self.coefficients.needs_steady_state or self._corners or self.linear.curved
+        )
+        if not is_linear or self.model.loglinear or self.steady.given(settings).any():
+            return False
+        zero = np.zeros((settings.count, len(self.model.variables)))
+        formulas = self.steady.residuals.formulas, self._across_regimes
+        return not any(each(settings, zero).any() for each in formulas)
 
     def _no_rest(self, settings: Settings) -> str:
         """Only a linear model gets this far without a steady state."""

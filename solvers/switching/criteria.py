@@ -68,8 +68,10 @@ def _any_moment(cells: Cells, q: float, effort: Effort) -> Estimate:
     return moment_growth(cells, q, effort)
 
 
+# The four that need no q.
+CRITERIA = ("lyapunov", "bounded", "mean_square", "long_run_taylor")
 # Strictest first. The first is the default.
-CRITERIA = {
+CRITERION_TABLE = {
     "mean_square": Criterion(
         title="Mean square",
         short="mean square",
@@ -141,7 +143,7 @@ CRITERIA = {
         lenient=True,
     ),
 }
-DEFAULT_CRITERION = next(iter(CRITERIA))
+DEFAULT_CRITERION = next(iter(CRITERION_TABLE))
 
 
 @dataclass(frozen=True)
@@ -156,9 +158,9 @@ class Determinacy:
 
 
 def check_criterion(criterion: str, q: float | None, size: int) -> None:
-    if not isinstance(criterion, str) or criterion not in CRITERIA:
-        raise unknown("criterion", criterion, CRITERIA)
-    if CRITERIA[criterion].q is not None:
+    if not isinstance(criterion, str) or criterion not in CRITERION_TABLE:
+        raise unknown("criterion", criterion, CRITERION_TABLE)
+    if CRITERION_TABLE[criterion].q is not None:
         if q is not None:
             raise ModelError(f"q is {q}, but only criterion='moment' takes a q.", "q")
         return
@@ -187,7 +189,7 @@ def forward_margin(cells: Cells, criterion: str, q: float | None, effort: Effort
     An infinite F is a zero root.
     """
     margin, error = np.full(len(cells), -np.inf), np.zeros(len(cells))
-    power = CRITERIA[criterion].moment(q)
+    power = CRITERION_TABLE[criterion].moment(q)
     singular = ~checks.finite_items(cells.matrices, 2)
     chosen = np.arange(len(cells))
     if singular.any():
@@ -196,7 +198,7 @@ def forward_margin(cells: Cells, criterion: str, q: float | None, effort: Effort
             return margin, error
         finite = np.where(singular[..., None, None], 0, cells.matrices)
         cells = Cells(finite, cells.chains, cells.matrix_of, cells.chain_of).take(chosen)
-    growth, error[chosen] = CRITERIA[criterion].growth(cells, power, effort)
+    growth, error[chosen] = CRITERION_TABLE[criterion].growth(cells, power, effort)
     margin[chosen] = -growth
     return margin, error
 
@@ -216,7 +218,7 @@ def judge(margin: float, error: float, criterion: str, transition: Array) -> Det
     """`criterion` may also be "floquet", under which every other solution explodes."""
     verdict = VERDICTS[classify([margin], error)[0]]
     size = f"{margin:.4g}" + (f" ± {error:.1g}" if error else "")
-    ruled_out = CRITERIA.get(criterion, CRITERIA[DEFAULT_CRITERION]).ruled_out
+    ruled_out = CRITERION_TABLE.get(criterion, CRITERION_TABLE[DEFAULT_CRITERION]).ruled_out
     reason = {
         Verdict.determinate: f"The {criterion} margin is {size}: {ruled_out}.",
         Verdict.indeterminate: f"The {criterion} margin is {size}: other solutions stay stable.",

@@ -147,6 +147,7 @@ KEYS = [
     st.lists(st.sampled_from(KEYS).flatmap(setting), max_size=7),
     st.booleans(),
 )
+@pytest.mark.long
 def test_any_link_gives_a_picture_or_a_message(page, pairs, opening):
     answer = view(page, query=dict(pairs), opening=opening, draft=True)
     assert answer["cards"] or answer["errors"] or answer["problem"]

@@ -84,6 +84,7 @@ def test_a_bad_matrix_is_marked_in_its_box(key, text, message):
     assert answer["values"][f"text-{key}"] == text
 
 
+@pytest.mark.long
 def test_a_slow_map_resumes_and_ends_as_if_done_at_once(monkeypatch):
     state = opened(TEXT + "// slow")
     monkeypatch.setattr(planning, "QUICK", 0)

@@ -305,6 +305,7 @@ def test_three_regimes_and_a_default_pattern():
     assert model.solve(criterion="mean_square").margin == pytest.approx(-np.log(radius) / 2)
 
 
+@pytest.mark.long
 def test_five_hundred_variables_and_a_megabyte_fit():
     equations = "\n".join(
         f"y{k} = 0.5*y{k}(-1) + 0.1*y{k + 1}(+1); // {'x' * 2000}" for k in range(499)

@@ -74,7 +74,7 @@ def test_a_higher_order_matters_only_to_a_nonlinear_model():
 
 def test_harmless_options_and_unread_names_are_listed():
     skipped = fisher("rhoo = 0.9;\nstoch_simul(irf=40, hp_filter=1600);").skipped
-    assert set(skipped) == {"line 3: rhoo = 0.9", "line 4: options of stoch_simul: irf, hp_filter"}
+    assert set(skipped) == {"line 3: rhoo = 0.9", "line 4: options of stoch_simul: hp_filter"}
 
 
 @pytest.mark.parametrize(

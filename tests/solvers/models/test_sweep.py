@@ -51,6 +51,7 @@ def test_neussers_map(criterion, rms, worst):
         (("iota_1", 0, 2), ("beta", 0.5, 1), {"kappa": 0.01, "p11": 0.9, "p22": 0.9}),
     ],
 )
+@pytest.mark.long
 def test_other_maps_against_long_paths(x, y, parameters):
     across, up = ((name, np.linspace(low, high, 5)) for name, low, high in (x, y))
     margin = MODEL.sweep(across, up, "lyapunov", parameters).margin

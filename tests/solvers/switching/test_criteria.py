@@ -76,6 +76,7 @@ def test_errors_cover_the_exact_second_moment():
     assert covered >= 97
 
 
+@pytest.mark.long
 def test_errors_of_both_lyapunov_methods_cover_their_difference():
     """A 2×2 system hidden in a 3×3 one is solved by QR, and alone by the transfer operator."""
     covered = 0
@@ -95,6 +96,7 @@ def test_errors_of_both_lyapunov_methods_cover_their_difference():
     assert covered >= 28
 
 
+@pytest.mark.long
 def test_qr_errors_cover_exponents_known_in_closed_form():
     for seed in range(10):
         matrices, transition = random_switching(seed, 4, 3)
