@@ -38,8 +38,8 @@ def use(server):
     for path in PAGES:
         page = fetch(server.address + path).decode()
     assets = re.findall(r'(?:src|href)="(/[^"]+)"', page)
-    assert sum("/assets/" in address for address in assets) == len(
-        list((ROOT / "assets").iterdir())
+    assert sum("/assets/" in address for address in assets) == sum(
+        path.is_file() for path in (ROOT / "assets").rglob("*")
     )
     assert all(fetch(origin + address) for address in assets)
     views = (

@@ -7,7 +7,7 @@ import pytest
         ("/", "p-p11"),
         ("/lyapunov", "p-kappa"),
         ("/sunspots", "p-phi_2"),
-        ("/phase", "p-phi_1"),
+        ("/phase?preset=fwz_1", "p-phi_1"),
         ("/phase?system=appendix_b", "date"),
     ],
 )
