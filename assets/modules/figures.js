@@ -40,8 +40,9 @@ function fitTitle({ title, margin }, width) {
 function draw(card, draft = false) {
   const { fontSize } = getComputedStyle(element(`card-${card}`).querySelector(".plot"));
   const figure = dressed(card, theme(), Number.parseFloat(fontSize));
-  const width = element(`graph-${card}`).clientWidth;
-  if (figure.layout.title && width) fitTitle(figure.layout, width);
+  // Measuring makes the browser lay out the page, which a drag can ill afford.
+  const width = figure.layout.title && element(`graph-${card}`).clientWidth;
+  if (width) fitTitle(figure.layout, width);
   const plot = plotOf(card);
   // Dash makes the plot; after that Plotly alone is quicker. A drag needs no layer for hovering.
   const data = figure.data.filter((trace) => !draft || trace.opacity !== 0);
