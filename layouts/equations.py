@@ -66,7 +66,7 @@ def matrix_table(title: str, values: Array, rows: Sequence[str], columns: Sequen
     ]
     cut = (
         f" (the first {shown.shape[0]}×{shown.shape[1]} of {values.shape[0]}×{values.shape[1]}; the"
-        " Solution page has all)"
+        " Python export has all)"
         if shown.size < values.size
         else ""
     )
