@@ -5,10 +5,8 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from layouts.figures.base import Figure, Trace, axis, caption, figure, line, plain
-from layouts.figures.series import HUGE, Series, spells
+from layouts.figures.base import Figure, axis, caption, figure, plain
+from layouts.figures.series import Series, axis_suffix, panel_line, spells
 from solvers.verdict import Array
 
 MOST_PANELS = 30
@@ -21,17 +19,6 @@ LINE_HEIGHT = 20  # px
 def _domain(place: int, count: int, gap: float) -> list[float]:
     width = (1 - gap * (count - 1)) / count
     return [max(0, place * (width + gap)), min(1, place * (width + gap) + width)]
-
-
-def _trace(one: Series, panel: int, title: str, interval: float, listed: bool) -> Trace:
-    path = np.where(np.abs(one.paths[panel]) < HUGE, one.paths[panel], np.nan)
-    axes: dict[str, Any] = {f"{side}axis": f"{side}{_suffix(panel)}" for side in "xy"}
-    style = one.name, one.colour, one.width, one.dash, listed
-    return line(np.arange(len(path)) * interval, path, *style, **axes, hoverinfo="x+y", meta=title)
-
-
-def _suffix(panel: int) -> str:
-    return str(panel + 1) if panel else ""
 
 
 def grid(
@@ -51,7 +38,7 @@ def grid(
     for k, title in enumerate(titles):
         across = _domain(k % columns, columns, ACROSS_GAP)
         up = _domain(rows - 1 - k // columns, rows, ALL_UP_GAPS / rows)
-        suffix, bottom = _suffix(k), k + columns >= len(titles)
+        suffix, bottom = axis_suffix(k), k + columns >= len(titles)
         time = "period" if interval == 1 else "time"
         layout[f"xaxis{suffix}"] = axis(
             time if k >= (rows - 1) * columns else "",
@@ -75,7 +62,8 @@ def grid(
         if regimes is not None:
             layout["shapes"] += spells(regimes, -0.5, xref=f"x{suffix}", yref=f"y{suffix} domain")
         traces += [
-            _trace(one, k, title, interval, not k and one is first[one.name]) for one in series
+            panel_line(one, one.paths[k], k, title, interval, not k and one is first[one.name])
+            for one in series
         ]
     lines = textwrap.wrap(heading, HEADING_LETTERS)
     drawn = figure(

@@ -89,10 +89,7 @@ def response_grid(
 
 def simulation_grid(solution: "Solution", names: Sequence[str], periods: int, seed: int) -> Figure:
     model, (regimes, paths) = solution.compiled, solution.simulate(periods, seed)
-    units = model.scales[1][: len(paths)]
-    clean = dict(
-        zip(paths, reporting.without_noise(np.transpose([*paths.values()]), units).T, strict=True)
-    )
+    clean = reporting.cleaned(model, paths)
     shocks = "the file's shocks" if model.description.covariance else "shocks of variance one"
     heading = f"A simulation with {shocks}: {reporting.units_of_deviations(model)}."
     if len(regimes) < periods:

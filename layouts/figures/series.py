@@ -49,6 +49,21 @@ def spells(regimes: Array, first: float = -0.5, **options: Any) -> list[dict[str
     return shapes
 
 
+def axis_suffix(panel: int) -> str:
+    """Plotly's axes are x, x2, x3 and so on."""
+    return str(panel + 1) if panel else ""
+
+
+def panel_line(
+    one: Series, path: Array, panel: int, title: str, interval: float, listed: bool
+) -> Trace:
+    """`path` in the style of the series, on the axes of this panel."""
+    path = np.where(np.abs(path) < HUGE, path, np.nan)
+    style = one.name, one.colour, one.width, one.dash, listed
+    axes: dict[str, Any] = {f"{side}axis": f"{side}{axis_suffix(panel)}" for side in "xy"}
+    return line(np.arange(len(path)) * interval, path, *style, **axes, hoverinfo="x+y", meta=title)
+
+
 @dataclass(frozen=True)
 class _Place:
     """Where panel number `index` of `count` stands, in rows of `columns`."""
@@ -59,8 +74,7 @@ class _Place:
 
     @property
     def suffix(self) -> str:
-        """Plotly's axes are x, x2, x3 and so on."""
-        return str(self.index + 1) if self.index else ""
+        return axis_suffix(self.index)
 
     @property
     def across(self) -> list[float]:
@@ -108,12 +122,8 @@ class _Place:
 
     def path(self, one: Series, title: str, interval: float, listed: bool) -> Trace:
         path = one.paths[self.index]
-        path = np.where(np.abs(path) < NOISE, 0, np.where(np.abs(path) < HUGE, path, np.nan))
-        style = one.name, one.colour, one.width, one.dash, listed
-        axes: dict[str, Any] = {"xaxis": f"x{self.suffix}", "yaxis": f"y{self.suffix}"}
-        return line(
-            np.arange(len(path)) * interval, path, *style, **axes, hoverinfo="x+y", meta=title
-        )
+        quiet = np.where(np.abs(path) < NOISE, 0, path)
+        return panel_line(one, quiet, self.index, title, interval, listed)
 
 
 def panels(

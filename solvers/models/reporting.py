@@ -57,6 +57,12 @@ def without_noise(path: Array, units: Array | float = 1.0) -> Array:
     return np.where(sizes.max(axis=0) > threshold, path, 0)
 
 
+def cleaned(model: Compiled, paths: Mapping[str, Array]) -> dict[str, Array]:
+    """The paths of all the model's variables, `without_noise`."""
+    columns = without_noise(np.transpose([*paths.values()]), model.scales[1][: len(paths)])
+    return dict(zip(paths, columns.T, strict=True))
+
+
 def responses(
     solution: Solution, shock: str, periods: int, size: Size
 ) -> dict[int, dict[str, Array]]:
@@ -65,10 +71,7 @@ def responses(
     found = {}
     for regime in solution.in_play if by_chain else [0]:
         paths = solution.impulse_response(shock, periods, regime + 1 if by_chain else None, size)
-        units = solution.compiled.scales[1][: len(paths)]
-        found[regime] = dict(
-            zip(paths, without_noise(np.transpose([*paths.values()]), units).T, strict=True)
-        )
+        found[regime] = cleaned(solution.compiled, paths)
     return found
 
 
