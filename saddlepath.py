@@ -3,7 +3,7 @@
 Start with `load_model`, then call the model's `solve` or `sweep`, and `plot` the result.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from solvers import (
@@ -18,6 +18,8 @@ from solvers import (
     parse_model,
     solve_switching,
 )
+from solvers.constant.saddle import SaddlePath
+from solvers.constant.sims import SimsSolution
 from solvers.errors import shorten, unknown
 from solvers.models import reporting
 from solvers.models.solution import Size, Solution
@@ -43,11 +45,12 @@ __all__ = [
 _TAKES = {
     "responses": ("shock", "variables", "periods", "size"),
     "simulation": ("variables", "periods", "seed"),
+    "page": ("settings",),
 }
 
 
 def plot(
-    result: Grid | Solution,
+    result: Grid | Solution | SimsSolution | SaddlePath | str,
     shock: str | Sequence[str] | None = None,
     variables: Sequence[str] | None = None,
     periods: int | None = None,
@@ -55,20 +58,24 @@ def plot(
     kind: str | None = None,
     size: Size | None = None,
     seed: int = 0,
+    settings: Mapping[str, object] | None = None,
 ) -> "Figure":
     """Draw a result as the dashboard does.
 
     Args:
-        result: What a model's `sweep` or `solve` returned.
+        result: What a model's `sweep` or `solve` returned, or `gensys` or `blanchard_kahn`. Or a
+            page such as "/phase", or a link that was shared from one; no server is asked.
         shock: For responses, a shock's name or several; by default the file's first.
         variables: Their names; by default those after the file's stoch_simul, or else those that
             the shock moves most.
         periods: How many to draw; by default the file's irf, or 40.
         kind: For a grid, "regions" (the default), "heatmap" or "contours" of the margin. For a
-            solution, "responses" (the default), "simulation" or "roots".
+            solution, "responses" (the default), "simulation" or "roots". For matrices, "roots".
+            For a page, one of its pictures; by default the main one.
         size: For responses, a number or "std"; by default one standard deviation, or one if the
             file gives none.
         seed: For a simulation, picks the random draws.
+        settings: For a page, what a link would hold, and a model's text as "source".
 
     Returns:
         A Plotly figure, which a notebook shows and `write_html` saves.
@@ -78,31 +85,58 @@ def plot(
 
     from layouts.figures.palette import coloured
 
-    if not isinstance(result, Grid | Solution):
-        raise ModelError(
-            f"plot needs what sweep or solve returns, not {shorten(result)}.", "result"
-        )
-    kinds = _kinds(result)
-    kind = kinds[0] if kind is None else kind
-    if kind not in kinds:
-        raise unknown("kind", kind, kinds)
-    given = {"shock": shock, "variables": variables, "periods": periods, "size": size}
-    for name, value in (given | {"seed": seed or None}).items():
-        if value is not None and name not in _TAKES.get(kind, ()):
-            raise ModelError(f"{name} means nothing for the kind {kind}.", name)
-    if isinstance(result, Grid):
-        drawn = _map(result, kind)
+    given = {
+        "shock": shock,
+        "variables": variables,
+        "periods": periods,
+        "size": size,
+        "seed": seed or None,
+        "settings": settings,
+    }
+    if isinstance(result, str):
+        from callbacks.exports.figures import figure_at
+
+        _refuse_unused(given, "page")
+        drawn = figure_at(result, kind, settings or {})
     else:
-        drawn = _solution(result, kind, _listed(shock), _listed(variables), periods, size, seed)
+        kinds = _kinds(result)
+        kind = kinds[0] if kind is None else kind
+        if kind not in kinds:
+            raise unknown("kind", kind, kinds)
+        _refuse_unused(given, kind)
+        if isinstance(result, Grid):
+            drawn = _map(result, kind)
+        elif isinstance(result, Solution):
+            drawn = _solution(result, kind, _listed(shock), _listed(variables), periods, size, seed)
+        else:
+            drawn = _roots(result)
     return Figure(coloured(drawn)).update_layout(template="none")
 
 
-def _kinds(result: Grid | Solution) -> tuple[str, ...]:
+def _refuse_unused(given: Mapping[str, object], kind: str) -> None:
+    for name, value in given.items():
+        if value is not None and name not in _TAKES.get(kind, ()):
+            raise ModelError(f"{name} means nothing for the kind {kind}.", name)
+
+
+def _roots(result: SimsSolution | SaddlePath) -> dict[str, object]:
+    from layouts.figures.roots import root_plane
+
+    return root_plane({"roots": (None, result.eigenvalues)}, result.diagnosis.continuous)
+
+
+def _kinds(result: object) -> tuple[str, ...]:
+    if isinstance(result, SimsSolution | SaddlePath):
+        return ("roots",)
     if isinstance(result, Solution):
         return (
             ("responses", "simulation", "roots")
             if result.compiled.description.shocks
             else ("roots",)
+        )
+    if not isinstance(result, Grid):
+        raise ModelError(
+            f"plot needs what sweep or solve returns, not {shorten(result)}.", "result"
         )
     if result.setting is None:
         raise ModelError("This grid did not come from a model's sweep.", "result")

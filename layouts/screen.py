@@ -17,7 +17,7 @@ class Picture:
 
     `table` replaces the figure's own traces in a CSV. A map that is not finished has a `progress`
     below 1, and its `carry` comes back with the next request. A picture that is a table has
-    its `numbers`. Without a `script` of its own, the main picture has its page's.
+    its `numbers`. Without a `script` of its own, its script draws it from the view's settings.
     """
 
     title: str

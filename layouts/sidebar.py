@@ -142,13 +142,16 @@ def parameter_list(title: str, sliders: Sequence[Content], hidden: int = 0) -> h
 
 
 def actions(
-    can_pin: bool, pinned: bool, reset: Mapping[str, object], axes: Sequence[str]
+    can_pin: bool, pinned: str, reset: Mapping[str, object], axes: Sequence[str]
 ) -> html.Div:
-    """Play leaves the sliders of the `axes` alone, unless one was touched last."""
+    """Play leaves the sliders of the `axes` alone, unless one was touched last.
+
+    `pinned` describes the ghost, if there is one.
+    """
     pin = button(
         "Unpin" if pinned else "Pin",
         "Keep this setting's frontier and responses as a grey ghost while you move on.",
-        pinned,
+        bool(pinned),
         "pin",
         do="pin",
     )
@@ -161,6 +164,7 @@ def actions(
     )
     return html.Div(
         [
+            slot("pinned", pinned if can_pin else None, controls=True, className="hint"),
             play,
             pin if can_pin else None,
             button("Reset", "Return to the preset.", name="reset", go=reset),

@@ -47,11 +47,18 @@ def said(answer, panel="verdict"):
     return " ".join(words(answer["panels"][panel]).split())
 
 
+def decoded(part):
+    """Part of a figure, with NumPy's arrays in place of the encoded ones."""
+    if isinstance(part, list):
+        return list(map(decoded, part))
+    if not isinstance(part, dict):
+        return part
+    if "bdata" in part:
+        return np.frombuffer(base64.b64decode(part["bdata"]), "<f4")
+    return {key: decoded(value) for key, value in part.items()}
+
+
 def traces(answer, name, card="main"):
     """The x and y of each trace with this name."""
-
-    def decoded(array):
-        return np.frombuffer(base64.b64decode(array["bdata"]), "<f4") if "bdata" in array else array
-
     data = answer["cards"][card]["figure"]["data"]
     return [(decoded(trace["x"]), decoded(trace["y"])) for trace in data if trace["name"] == name]

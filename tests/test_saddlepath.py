@@ -9,6 +9,7 @@ import pytest
 import saddlepath
 import solvers
 from app import main
+from callbacks.state.links import pack
 from saddlepath import ModelError, load_model, parse_model, plot
 from tests.client import traces, view
 from tests.server import ROOT
@@ -79,3 +80,25 @@ def test_the_command_writes_a_picture_that_needs_no_network(tmp_path):
     main(["map", "new_keynesian", "--x", "phi_1=0:4:9", "--y", "p11=0.1:0.9:5", "-o", str(page)])
     text = page.read_text(encoding="utf-8")
     assert '"name":"determinate"' in text and "<script src" not in text
+
+
+def test_a_shared_link_is_drawn_as_on_the_page():
+    link = f"https://example.org/macro/solution?model=own&p.a=0.3#own={pack({'source': HYBRID})}"
+    expected = parse_model(HYBRID).solve({"a": 0.3}).impulse_response("e", 40)["p"]
+    np.testing.assert_allclose(plot(link).data[0].y, expected)
+
+
+@pytest.mark.parametrize(
+    ("address", "options", "cause"),
+    [
+        ("/fase", {}, "/phase"),
+        ("/phase", {"kind": "diagrma"}, "diagram"),
+        ("/phase", {"settings": {"model": "ramsey", "p.gamma": 1}}, "gamma"),
+        ("/phase", {"periods": 3}, "periods"),
+        ("/solution?show=moments", {}, "table"),
+        ("/?model=own#own=abc", {}, "damaged"),
+    ],
+)
+def test_a_page_that_cannot_be_drawn_says_why(address, options, cause):
+    with pytest.raises(ModelError, match=cause):
+        plot(address, **options)

@@ -1,5 +1,6 @@
 // Draws the figures, in the theme's colours and the card's size of type.
 import { element, setProps } from "./page.js";
+import { runIfNew } from "./running.js";
 import { colour, theme } from "./theme.js";
 
 const TITLE_SCALE = 1.08;
@@ -68,6 +69,7 @@ export function showCards(response, sent) {
     figures[card] = text;
     draw(card, sent.draft);
   }
+  if (response.cards?.main) runIfNew(response.cards.main.figure);
 }
 
 export function redraw() {

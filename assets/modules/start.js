@@ -9,6 +9,7 @@ import { restore, showShelf } from "./models.js";
 import { notify } from "./page.js";
 import { watchPage } from "./paint.js";
 import { watchFigures } from "./pointing.js";
+import { run } from "./running.js";
 import { copyLink, exportCard, save, share } from "./share.js";
 import { play, watchPointer } from "./sliders.js";
 import { followAddress } from "./state.js";
@@ -27,6 +28,7 @@ watchControls({
   play,
   present,
   restore,
+  run,
   save,
   share,
   shelf: showShelf,

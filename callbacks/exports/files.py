@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import segno
 
-from callbacks.exports.scripts import figure_script
+from callbacks.exports.scripts import page_script
 from callbacks.exports.tables import latex, table_rows
 from callbacks.pages import PAGES
-from callbacks.pages.page import Screen
+from callbacks.panels.panel import Panel
 from callbacks.panels.verdict import MOST_WORK
 from callbacks.state import links
 from callbacks.state.reading import read_view
@@ -77,12 +77,13 @@ def _spreadsheet(picture: Picture) -> str:
     return file.getvalue()
 
 
-def _script(screen: Screen, card: str, picture: Picture) -> str:
-    if picture.script:
+def _script(view: View, panel: Panel | None, picture: Picture) -> str:
+    """The library's own calls where they draw the same, which they cannot with a ghost."""
+    if picture.script and (view.pinned is None or picture.figure is None):
         return picture.script()
-    if picture.figure is None or screen.cards[card] is screen.panels[0]:
-        return screen.script()
-    return figure_script(picture.figure)
+    if panel is None or picture.figure is None:
+        raise ModelError("There is no figure here to export.")
+    return page_script(view, panel.name)
 
 
 def file_name(view: View, picture: Picture) -> str:
@@ -104,7 +105,7 @@ def export(request: Request) -> dict[str, str]:
         picture = screen.picture(request.card) or Picture("View", None)
         name = f"{file_name(view, picture)}.{request.export or 'csv'}"
         if request.export == "py":
-            return {"name": name, "text": _script(screen, request.card, picture)}
+            return {"name": name, "text": _script(view, screen.cards.get(request.card), picture)}
         if request.export != "tex":
             return {"name": name, "text": _spreadsheet(picture)}
     if picture.numbers is None:

@@ -1,6 +1,5 @@
 """`/`: regions of verdicts over two parameters."""
 
-from callbacks.exports import scripts
 from callbacks.pages.page import Page, Screen
 from callbacks.panels import maps, sidebar
 from callbacks.panels.equations import equations_fold
@@ -19,21 +18,15 @@ def controls(view: View) -> list[Content]:
 
 
 def screen(view: View) -> Screen:
-    def script() -> str:
-        if not view.x or not view.y:
-            return scripts.model_script(view, scripts.PLOT_ROOTS)
-        return scripts.map_script(view, maps.plan_of(view, maps.map_question(view)))
-
     try:
         solution = solve(view)
     except NoSteadyState as error:  # the map is still of use
         verdict = statement("No steady state found", "undecided", str(error))
-        return Screen(view, verdict, [regions], script)
+        return Screen(view, verdict, [regions])
     return Screen(
         view,
         verdict_box(view, solution, compare=True),
         [regions, roots, responses],
-        script,
         lambda: equations_fold(view, solution.system),
     )
 

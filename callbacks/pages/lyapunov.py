@@ -1,6 +1,5 @@
 """`/lyapunov`: how fast paths grow."""
 
-from callbacks.exports import scripts
 from callbacks.pages.page import Page, Screen
 from callbacks.panels import exponents, maps, sidebar
 from callbacks.panels.equations import equations_fold
@@ -73,9 +72,6 @@ def screen(view: View) -> Screen:
         view,
         _verdict(view),
         [*pictures, exponents.long_path],
-        lambda: scripts.map_script(
-            view, maps.plan_of(view, exponents.question_of(view)), heatmap=True
-        ),
         lambda: [equations_fold(view, exponents.solution_of(view).system), _chain_fold(view)],
     )
 

@@ -20,7 +20,6 @@ class Screen:
     view: View
     verdict: Content
     panels: Sequence[Panel | None]
-    script: Callable[[], str]
     folds: Callable[[], Content] = tuple
     choosers: bool = True  # whether the first panel keeps its choosers
 

@@ -1,6 +1,5 @@
 """`/sunspots`: the other equilibria."""
 
-from callbacks.exports import scripts
 from callbacks.pages.page import Page, Screen
 from callbacks.panels import sidebar, sunspots
 from callbacks.panels.equations import equations_fold
@@ -59,22 +58,6 @@ def _matrices_fold(view: View) -> Content:
     return fold("sunspot", "This sunspot's matrices", parts)
 
 
-def _script(view: View) -> str:
-    window = sunspots.window_of(view)
-    return scripts.model_script(
-        view,
-        "system = model.matrices(parameters), model.transition(parameters)",
-        f"curve = sunspot_curve(*system, {window[:2]!r})",
-        "figure = go.Figure()",
-        'for pieces, colour in ((curve.branches, "black"), (curve.stable, "orange")):',
-        "    for piece in pieces:",
-        "        figure.add_scatter(x=piece[:, 1], y=piece[:, 0], line_color=colour)",
-        'figure.update_layout(xaxis_title="c2", yaxis_title="c1", showlegend=False)',
-        f"figure.update_yaxes(range={window[2:]!r})",
-        imports="from solvers.switching import sunspot_curve",
-    )
-
-
 def screen(given: View) -> Screen:
     view = sunspots.under_the_chain(given)
     sunspots.system_of(view)  # says why, if the page does not apply
@@ -82,7 +65,6 @@ def screen(given: View) -> Screen:
         view,
         verdict_box(view, solve(view), _explanation(view)),
         [sunspots.curve, sunspots.simulation, sunspots.statistics],
-        lambda: _script(view),
         lambda: [equations_fold(view, solve(view).system), _matrices_fold(view)],
     )
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from callbacks.exports import scripts
 from callbacks.panels import maps
 from callbacks.panels.panel import panel
 from callbacks.panels.verdict import solve
@@ -75,6 +76,7 @@ def exponent_map(view: View, large: bool) -> Picture:
         table=lambda: maps.map_rows(plan),
         progress=traced.progress,
         carry=maps.carry_of(traced),
+        script=None if style == "surface" else lambda: scripts.map_script(view, plan, style),
     )
     return _with_controls(view, picture, large, style)
 

@@ -1,5 +1,6 @@
 """Regions of verdicts over two parameters."""
 
+from callbacks.exports import scripts
 from callbacks.panels import maps
 from callbacks.panels.panel import panel
 from callbacks.panels.verdict import compared
@@ -71,4 +72,5 @@ def regions(view: View, large: bool) -> Picture:
         table=lambda: maps.map_rows(plan),
         progress=traced.progress,
         carry=maps.carry_of(traced),
+        script=None if others else lambda: scripts.map_script(view, plan),
     )

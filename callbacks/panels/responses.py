@@ -8,7 +8,7 @@ import numpy as np
 from callbacks.exports import scripts
 from callbacks.panels.panel import panel
 from callbacks.panels.verdict import solve
-from callbacks.state.view import View
+from callbacks.state.view import View, once_per_view
 from layouts.controls import draw_again, select
 from layouts.figures import solutions
 from layouts.figures.base import Figure
@@ -23,8 +23,10 @@ LONGEST_CHOICE = 32
 EXPLODED = "This path explodes, so it is cut short."
 
 
+@once_per_view
 def shown_variables(view: View) -> list[str]:
-    return list(view.variables_shown or solutions.first_variables(view.model.compiled))
+    shock = chosen_shock(view) if view.model.shocks else None
+    return list(view.variables_shown or solutions.first_variables(solve(view), shock))
 
 
 def chosen_shock(view: View) -> str:
@@ -60,6 +62,16 @@ def _announced(view: View) -> tuple[Figure, Content]:
     return figure, View.spell.control(view)
 
 
+def _remark(view: View, tab: str) -> str:
+    remarks = ["One solution of many."] if solve(view).verdict == Verdict.indeterminate else []
+    if tab == "responses":
+        remarks.append("Shock of size 1.")
+    shown, declared = len(shown_variables(view)), len(view.model.variables)
+    if shown < declared:
+        remarks.append(f"{shown} of {declared} variables; Solution has all.")
+    return " ".join(remarks)
+
+
 def _script(view: View) -> str:
     given = f"{chosen_shock(view)!r}, {shown_variables(view)!r}, {solutions.PERIODS}"
     return scripts.model_script(view, f"figure = saddlepath.plot(solution, {given}, size=1)")
@@ -92,7 +104,6 @@ def responses(view: View, _large: bool) -> Picture:
         figure, note = _TABS[tab][1](view)
     except ModelError as error:
         return Picture(tabs[tab], None, str(error), choosers, tools)
-    if note is None and solve(view).verdict == Verdict.indeterminate:
-        note = "One solution of many."
+    note = note or _remark(view, tab)
     script = partial(_script, view) if tab == "responses" else None
     return Picture(tabs[tab], figure, note, choosers, tools, GLOSSARY["response"], script=script)

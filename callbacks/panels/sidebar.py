@@ -8,7 +8,7 @@ from callbacks.state.settings import SETTINGS, keys_with
 from callbacks.state.view import PARAMETER, View
 from callbacks.web.dash_adapter import components_in
 from layouts import sidebar
-from layouts.controls import fold, group, segments, slider, slot
+from layouts.controls import fold, group, number_text, segments, slider, slot
 from layouts.screen import Content
 from solvers import ModelError
 from solvers.errors import listing
@@ -19,6 +19,7 @@ CHOOSER = "model-chooser"
 MOST_SLIDERS = 300
 FIRST_MODEL = "new_keynesian"
 PRESENTED_SLIDERS = 2
+MOST_PINNED = 4  # parameters that are named
 
 
 @cache
@@ -114,7 +115,21 @@ def dock(view: View, can_pin: bool = False, start: dict[str, str] | None = None)
         start = {anchor.key: anchor.of(view)} | {
             each.key: each.write(each.of(view)) for each in kept if each.of(view) != each.default
         }
-    return sidebar.actions(can_pin, view.pinned is not None, {"query": start}, _axes(view))
+    return sidebar.actions(can_pin, _pinned_words(view), {"query": start}, _axes(view))
+
+
+def _pinned_words(view: View) -> str:
+    """How the ghost's setting differs from the one on screen. Empty if nothing is pinned."""
+    ghost = view.pinned
+    if ghost is None:
+        return ""
+    changed = [
+        f"{view.model.labels[name].symbol} = {number_text(value)}"
+        for name, value in ghost.values.items()
+        if value != view.values[name] and (name in ghost.parameters or name in view.parameters)
+    ]
+    changed += ["other regimes or criterion"] * (ghost.arguments() != view.arguments())
+    return f"Pinned: {listing(changed, MOST_PINNED) or 'this setting'}."
 
 
 def _axes(view: View) -> list[str]:

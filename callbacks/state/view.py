@@ -9,6 +9,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 from callbacks.state.numbers import Span
 from callbacks.state.setting import Setting
 from callbacks.state.settings import Settings
+from callbacks.state.text_fields import SOURCE, TYPED
 from solvers import ModelError
 from solvers.models.margins import Question
 from solvers.models.model import Model
@@ -63,6 +64,11 @@ class View(Settings):
     @property
     def is_own(self) -> bool:
         return self.model_name == OWN
+
+    @property
+    def texts_in_use(self) -> dict[str, str]:
+        used = [SOURCE] * self.is_own + TYPED * (self.input == "matrices")
+        return {key: self.texts[key] for key in used if key in self.texts}
 
     @cached_property
     def values(self) -> dict[str, float]:

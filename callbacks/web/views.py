@@ -12,7 +12,7 @@ from callbacks.panels.verdict import MOST_WORK, TOO_MUCH
 from callbacks.state import links
 from callbacks.state.reading import Reading, model_settings, read_view, write_query
 from callbacks.state.request import Kind, Request
-from callbacks.state.text_fields import SOURCE, TYPED
+from callbacks.state.text_fields import SOURCE
 from callbacks.state.view import OWN, PARAMETER, View
 from callbacks.web.slots import Slots, encoded
 from layouts.shell import CARDS, card_head
@@ -134,8 +134,7 @@ def _messages(
 
 def _texts(view: View, reading: Reading, request: Request) -> Answer:
     """`own` is what the browser should hold, or None if it has that; `shared` goes in the link."""
-    used = [SOURCE] * view.is_own + TYPED * (view.input == "matrices")
-    shared = links.pack({key: view.texts[key] for key in used if key in view.texts})
+    shared = links.pack(view.texts_in_use)
     fits = len(shared) <= links.MOST_IN_A_LINK
     changed = reading.texts.edited or request.shared or request.legacy or reading.texts.notices
     return {

@@ -10,11 +10,11 @@ from layouts.figures.base import DASHES, Figure, regime_colour
 from layouts.figures.roots import root_plane
 from layouts.figures.series import Series, panels
 from solvers.errors import ModelError
+from solvers.models import reporting
 from solvers.models.description import Label
 from solvers.verdict import Array
 
 if TYPE_CHECKING:
-    from solvers.models.compiled import Compiled
     from solvers.models.solution import Solution
 
 PERIODS = 21
@@ -31,12 +31,18 @@ def regime_names(in_play: Sequence[int]) -> dict[int, str]:
     return {regime: f"Regime {regime + 1}" for regime in in_play if len(in_play) > 1}
 
 
-def first_variables(model: "Compiled") -> list[str]:
-    """Those that the file asks to show, or else those that decide the verdict."""
+def first_variables(solution: "Solution", shock: str | None) -> list[str]:
+    """Those that the file asks to show, or else those that decide the verdict.
+
+    Where many do, the ones that the shock moves most.
+    """
+    model = solution.compiled
     declared = model.description.variables
-    core = [model.linear.variables[k] for k in model.core.block.variables]
-    ranked = dict.fromkeys(name for name in (*core, *declared) if name in declared)
-    return (model.description.shown or model.description.reported or list(ranked))[:MOST_SHOWN]
+    core = dict.fromkeys(model.linear.variables[k] for k in model.core.block.variables)
+    ranked = [name for name in dict.fromkeys([*core, *declared]) if name in declared]
+    if model.description.reported or len(core) > MOST_SHOWN:
+        ranked = reporting.first_variables(solution, shock)
+    return (model.description.shown or ranked)[:MOST_SHOWN]
 
 
 def roots_figure(solution: "Solution") -> Figure:
@@ -57,12 +63,8 @@ def responses_figure(
     """Under a chain each regime has a line; under a pattern the background shows the regimes."""
 
     def paths(source: "Solution") -> dict[int, list[Array]]:
-        by_chain = source.question.order is None
-        found = {}
-        for regime in source.in_play if by_chain else [0]:
-            response = source.impulse_response(shock, periods, regime + 1 if by_chain else None)
-            found[regime] = [response[name] for name in names]
-        return found
+        found = reporting.responses(source, shock, periods, 1.0)
+        return {regime: [each[name] for name in names] for regime, each in found.items()}
 
     series: list[Series] = []
     if ghost:

@@ -34,6 +34,7 @@ class Diagnosis:
     unstable: int
     forward: int
     roots: tuple[Root, ...]
+    continuous: bool = False
 
 
 def root_text(value: complex) -> str:
@@ -168,45 +169,46 @@ def diagnose(
         )
         for k in np.argsort(rate, kind="stable")
     )
+    cause, reason = _explanation(verdict, roots, forward, noun)
+    if edge_roots := [root for root in roots if root.unit and root.stable]:
+        kind, edge = ("zero", "real parts up to 1e-6")
+        if not continuous:
+            kind, edge = ("unit", "moduli up to 1 + 1e-6")
+        reason += f" Note the {kind} {_describe(edge_roots)}: {edge} count as stable."
+    return Diagnosis(cause, reason, unstable, forward, roots, continuous)
+
+
+def _explanation(
+    verdict: Verdict, roots: Sequence[Root], forward: int, noun: str
+) -> tuple[str, str]:
+    """The cause, and the reason as a sentence."""
+    unstable = sum(not root.stable for root in roots)
     counts = f"{counted(unstable, 'unstable root')} for {counted(forward, noun)}"
-    if infinite := int(np.isinf(split.roots).sum()):
+    if infinite := sum(bool(np.isinf(root.value)) for root in roots):
         counts += f" ({infinite} of the roots {'is' if infinite == 1 else 'are'} infinite)"
-    blamed = _describe([root for root in roots if root.at_fault])
     if verdict == Verdict.determinate:
-        cause, reason = "none", f"There {'is' if unstable == 1 else 'are'} {counts}"
-        reason += (
-            ", and the rank condition holds."
-            if unstable == forward
-            else (
-                ". The counts differ, but no shock excites a root that expectations cannot offset,"
-                " and no expectation is left free."
-            )
+        opening = f"There {'is' if unstable == 1 else 'are'} {counts}"
+        if unstable == forward:
+            return "none", f"{opening}, and the rank condition holds."
+        return "none", (
+            f"{opening}. The counts differ, but no shock excites a root that expectations cannot"
+            " offset, and no expectation is left free."
         )
-    elif verdict == Verdict.indeterminate and unstable < forward:
-        cause = "too_few_unstable"
-        reason = (
+    blamed = _describe([root for root in roots if root.at_fault])
+    many = verdict == Verdict.indeterminate
+    if many and unstable < forward:
+        return "too_few_unstable", (
             f"Too few unstable roots: {counts}. Expectations can drift along the stable {blamed}."
         )
-    elif verdict == Verdict.no_stable_solution and unstable > forward:
-        cause = "too_many_unstable"
-        reason = f"Too many unstable roots: {counts}. No jump is left to offset the {blamed}."
-    else:
-        cause = "rank_condition"
-        opening = "The count is right" if unstable == forward else "The count is off"
-        ending = (
-            "expectations can still drift along the stable"
-            if verdict == Verdict.indeterminate
-            else "no jump can offset the"
+    if verdict == Verdict.no_stable_solution and unstable > forward:
+        return "too_many_unstable", (
+            f"Too many unstable roots: {counts}. No jump is left to offset the {blamed}."
         )
-        reason = (
-            f"{opening}, {counts}, {'but' if unstable == forward else 'and'} the rank condition"
-            f" fails: {ending} {blamed}."
-        )
-    if unit[: split.kept].any():
-        edge = "real parts up to 1e-6" if continuous else "moduli up to 1 + 1e-6"
-        flagged = _describe([root for root in roots if root.unit and root.stable])
-        reason += f" Note the {'zero' if continuous else 'unit'} {flagged}: {edge} count as stable."
-    return Diagnosis(cause, reason, unstable, forward, roots)
+    opening = f"The count is off, {counts}, and"
+    if unstable == forward:
+        opening = f"The count is right, {counts}, but"
+    ending = "expectations can still drift along the stable" if many else "no jump can offset the"
+    return "rank_condition", f"{opening} the rank condition fails: {ending} {blamed}."
 
 
 def _describe(roots: Sequence[Root]) -> str:

@@ -1,6 +1,7 @@
 """The equations half of `/model`."""
 
-from callbacks.exports import scripts
+from contextlib import suppress
+
 from callbacks.pages.page import Screen
 from callbacks.panels import responses, sidebar
 from callbacks.panels.equations import equations_fold, written_fold
@@ -13,7 +14,7 @@ from layouts.equations import matrix_table, remark, root_table
 from layouts.figures.solutions import MOST_SHOWN
 from layouts.screen import Content
 from layouts.verdicts import bullet_list
-from solvers import Verdict
+from solvers import ModelError, Verdict
 from solvers.models import reporting
 from solvers.models.solution import Solution
 
@@ -23,9 +24,10 @@ MOST_HINTS, MOST_SKIPPED = 6, 200
 def controls(view: View) -> list[Content]:
     chooser, *rest = sidebar.model_controls(view, presets=False)
     if view.has_model and len(view.model.variables) > MOST_SHOWN:
-        box = View.variables_shown.control(
-            view, placeholder=", ".join(responses.shown_variables(view))
-        )
+        names = view.model.variables[:MOST_SHOWN]
+        with suppress(ModelError):  # there may be no steady state
+            names = tuple(responses.shown_variables(view))
+        box = View.variables_shown.control(view, placeholder=", ".join(names))
         rest.insert(0, group(None, [box]))
     return [chooser, *rest, sidebar.dock(view, can_pin=True)]
 
@@ -64,19 +66,11 @@ def _folds(view: View, solution: Solution) -> list[Content]:
     ]
 
 
-def _script(view: View) -> str:
-    if not view.model.shocks or solve(view).dynamics is None:
-        return scripts.model_script(view, scripts.PLOT_ROOTS)
-    shock, names = responses.chosen_shock(view), responses.shown_variables(view)
-    return scripts.model_script(view, f"figure = saddlepath.plot(solution, {shock!r}, {names!r})")
-
-
 def screen(view: View) -> Screen:
     solution = solve(view)
     return Screen(
         view,
         verdict_box(view, solution, *solution.hints[:MOST_HINTS]),
         [None, roots, responses.responses],
-        lambda: _script(view),
         lambda: _folds(view, solution),
     )

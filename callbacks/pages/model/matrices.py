@@ -212,13 +212,11 @@ def _literal(value: object) -> object:
 def script(system: TypedSystem) -> str:
     function = "blanchard_kahn" if system.saddle else "gensys"
     return scripts.script(
-        "import saddlepath",
         f"solution = saddlepath.{function}(",
         *(f"    {name}={_literal(value)!r}," for name, value in system.arguments.items()),
         ")",
         "print(solution.verdict, solution.reason, solution.dynamics, solution.impact, sep='\\n')",
-        "roots = solution.eigenvalues[np.isfinite(solution.eigenvalues)]",
-        'figure = go.Figure(go.Scatter(x=roots.real, y=roots.imag, mode="markers"))',
+        scripts.PLOT_ROOTS,
     )
 
 
@@ -231,7 +229,7 @@ def _roots(view: View, _large: bool) -> Picture:
             "Roots", None, "With a 0/0 root, any number is a root.", help=GLOSSARY["root"]
         )
     figure = root_plane({"roots": (None, roots)}, system.continuous)
-    return Picture("Roots", figure, help=GLOSSARY["root"])
+    return Picture("Roots", figure, help=GLOSSARY["root"], script=lambda: script(system))
 
 
 def verdict(view: View) -> Content:
@@ -248,6 +246,5 @@ def screen(view: View) -> Screen:
         view,
         verdict(view),
         [None, _roots, typed_paths],
-        lambda: script(system),
         lambda: _folds(system),
     )

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from callbacks.exports import scripts
 from callbacks.pages.page import Screen
 from callbacks.panels import sidebar
 from callbacks.panels.panel import panel
@@ -79,18 +78,10 @@ def _forcing(view: View, _large: bool) -> Picture:
 
 def scalar_screen(view: View) -> Screen:
     verdict = _scalar(view).verdict
-    script = (
-        "from solvers.constant import scalar_solutions",
-        f"found = scalar_solutions({view.root!r}, {view.rho!r}, {PERIODS})",
-        "print(found.verdict)",
-        'paths = {"forward": found.forward, "backward": found.backward, "bubble": found.bubble}',
-        "figure = go.Figure([go.Scatter(y=path, name=name) for name, path in paths.items()])",
-    )
     return Screen(
         view,
         verdict_box(verdict, WITHOUT_A_CHAIN["roots"], _REASONS[verdict == Verdict.determinate]),
         [_solutions, _root, _forcing],
-        lambda: scripts.script(*script),
     )
 
 
@@ -149,11 +140,4 @@ def _consistency(view: View) -> Content:
 
 
 def plan_screen(view: View) -> Screen:
-    script = (
-        "from solvers.constant import three_period_plans",
-        f"plans = vars(three_period_plans({view.gamma!r}))",
-        "print(plans)",
-        'bars = [go.Bar(x=["x1", "x2"], y=plan.efforts, name=key) for key, plan in plans.items()]',
-        "figure = go.Figure(bars)",
-    )
-    return Screen(view, _consistency(view), [_efforts, _losses], lambda: scripts.script(*script))
+    return Screen(view, _consistency(view), [_efforts, _losses])

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from callbacks.exports import scripts
 from callbacks.pages.page import Page, Screen
 from callbacks.pages.phase import constant, examples, experiment, levels, switching
 from callbacks.pages.phase.shared import Labels, system_chooser
@@ -101,7 +100,7 @@ def screen(view: View) -> Screen:
             raise
         refusal = Picture("Phase diagram", None, str(error), [system_chooser(view)])
         main = Panel("diagram", lambda _view, _large: refusal)
-        return Screen(view, None, [main], lambda: scripts.model_script(view, scripts.PLOT_ROOTS))
+        return Screen(view, None, [main])
 
 
 PAGE = Page("/phase", "Phase", "How does the state move?", controls, screen)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from callbacks.exports import scripts
 from callbacks.pages.page import Screen
 from callbacks.pages.phase import shared
 from callbacks.panels.panel import panel
@@ -68,19 +67,6 @@ def _first_starts(portrait: Portrait, window: Window) -> list[Array]:
     return [*on_stable, middle + span * BESIDE_IT, middle - span * BESIDE_IT]
 
 
-def _script(portrait: Portrait, points: list[Array], steps: int, window: Window) -> str:
-    return scripts.script(
-        "from solvers.constant import phase_portrait",
-        f"matrix, offset = {portrait.matrix.tolist()}, {portrait.offset.tolist()}",
-        f"portrait = phase_portrait(matrix, offset, continuous={portrait.continuous})",
-        "print(portrait.name, portrait.roots, portrait.rest)",
-        f"starts = {np.array(points).tolist()}",
-        f"paths = [portrait.trajectory(start, {steps}, {INTERVAL}) for start in starts]",
-        "figure = go.Figure([go.Scatter(x=path[:, 0], y=path[:, 1]) for path in paths])",
-        f"figure.update_layout(xaxis_range={window[:2]}, yaxis_range={window[2:]})",
-    )
-
-
 def screen(
     view: View, portrait: Portrait, labels: shared.Labels, default: Window, verdict: Content
 ) -> Screen:
@@ -100,9 +86,7 @@ def screen(
 
     plane = shared.plane_panel({"A": (None, portrait.matrix)}, continuous)
     over_time = shared.time_panel(paths[-1 if view.start else 0], labels, None, interval)
-    return Screen(
-        view, verdict, [diagram, plane, over_time], lambda: _script(portrait, points, steps, window)
-    )
+    return Screen(view, verdict, [diagram, plane, over_time])
 
 
 def free_system(view: View) -> Screen:

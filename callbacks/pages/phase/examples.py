@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from callbacks.exports import scripts
 from callbacks.pages.page import Screen
 from callbacks.pages.phase import shared, switching
 from callbacks.panels.panel import panel
@@ -113,17 +112,6 @@ def _cloud(view: View, _large: bool) -> Picture:
     return shared.diagram_picture(view, figure, tools, "The cloud of visited states")
 
 
-def _cloud_script(view: View) -> str:
-    start = list(view.start[-1]) if view.start else [0.0, 0.0]
-    return scripts.script(
-        "from solvers.switching import follow, planar_example",
-        f"system = planar_example('fractal', {view.stay!r})",
-        f"regimes = system.regimes({CLOUD}, {view.seed})",
-        f"path = follow(system.matrices[regimes], system.pushes[regimes], {start!r})",
-        'figure = go.Figure(go.Scatter(x=path[:, 0], y=path[:, 1], mode="markers", marker_size=2))',
-    )
-
-
 @panel("roots")
 def _turning_roots(view: View, _large: bool) -> Picture:
     system = _system(view)
@@ -176,7 +164,7 @@ def screen(view: View) -> Screen:
     drawn = switching.screen(view, system, shared.PLAIN, window, _verdict(system), starts)
     diagram, plane, over_time = drawn.panels
     if name == "fractal":
-        return replace(drawn, panels=[_cloud, plane, over_time], script=lambda: _cloud_script(view))
+        return replace(drawn, panels=[_cloud, plane, over_time])
     if name == "fwz_12":
         return replace(drawn, panels=[diagram, _second_moment, over_time])
     return replace(drawn, panels=[diagram, _turning_roots, over_time]) if system.turns else drawn

@@ -1,10 +1,13 @@
 """The experiment on `/phase`: its controls, its result and its path over time."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 from callbacks.panels.verdict import solve
+from callbacks.state import links
 from callbacks.state.view import View, once_per_view
-from layouts.controls import group, number_text, segments, select, slider
+from layouts.controls import button, group, number_text, segments, select, slider
+from layouts.figures.base import Trace
 from layouts.figures.solutions import title_of
 from layouts.screen import Content
 from solvers import ModelError, Verdict
@@ -19,6 +22,7 @@ NUDGE = 0.15  # of a parameter's range
 SHOCK_RANGE = 3  # times its first size
 SMALL_SHOCK = 0.01
 LONGEST_CHOICE = 36
+RUN_LETTERS = 8
 
 
 @once_per_view
@@ -108,6 +112,18 @@ def description(view: View, experiment: Experiment) -> str:
         return f"{shock} in every period, {when}."
     moved = title_of(model.labels, model.variables[process.variable])
     return f"A change of {number_text(process.loading * experiment.amount)} in {moved}, {when}."
+
+
+def let_run(view: View, traces: Iterable[Trace]) -> None:
+    """Mark the traces that the browser draws period by period, when the experiment is a new one."""
+    experiment = chosen(view)
+    subject = experiment and (view.model.variables, experiment.cause, experiment.timing)
+    for k, trace in enumerate(traces):
+        trace["uid"] = f"runs{links.digest(repr(subject))[:RUN_LETTERS]}{k}"
+
+
+def run_button() -> Content:
+    return button("▶ Run the path", "Draw the path again, period by period.", do="run")
 
 
 def doubts(view: View) -> list[str]:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from callbacks.exports import scripts
 from callbacks.pages.page import Screen
 from callbacks.pages.phase import experiment, saddle, stable_plane
 from callbacks.panels.equations import equations_fold
@@ -57,24 +56,15 @@ def _over_time(view: View, _large: bool) -> Picture:
     figure = panels(titles, series, y_axis={"rangemode": "normal", "tickformat": ".4~g"})
     for trace in figure["data"]:
         trace["x"] = trace["x"] - BEFORE
+    experiment.let_run(view, figure["data"])
     return Picture(title, figure, help="Levels. The change becomes known in period 0.")
 
 
 def screen(view: View) -> Screen:
     solution = solve(view)
-
-    def script() -> str:
-        figure = _diagram.draw(view, True).figure
-        return (
-            scripts.figure_script(figure)
-            if figure
-            else scripts.model_script(view, scripts.PLOT_ROOTS)
-        )
-
     return Screen(
         view,
         verdict_box(view, solution, doubts=experiment.doubts(view)),
         [_diagram, _over_time],
-        script,
         lambda: equations_fold(view, solution.system),
     )

@@ -103,6 +103,7 @@ def picture(view: View, plane: Plane, before: Rest) -> Picture:
         layers += traces
     if len(path) > 1:
         layers += draw.journey(plane.point(before), path, corners)
+        experiment.let_run(view, layers[-1:])
     marks = {"Steady state": before}
     if after and chosen:
         marks = {"Old steady state": before, "New steady state": after}
@@ -116,4 +117,5 @@ def picture(view: View, plane: Plane, before: Rest) -> Picture:
         state = replace(state, words=f"{state.words} at the start of the period".strip())
     figure = draw.diagram(layers, (state, jump), corners, labels)
     words = " ".join(dict.fromkeys([*notes, *_shifters(view)]))
-    return Picture("Phase diagram", figure, words, [system_chooser(view)], help=HELP)
+    tools = [experiment.run_button()] if len(path) > 1 else []
+    return Picture("Phase diagram", figure, words, [system_chooser(view)], tools, HELP)

@@ -126,6 +126,7 @@ def picture(view: View) -> Picture:
             trace | {"showlegend": False} if regime and trace["name"] == "Jump" else trace
             for trace in drawn
         ]
+    experiment.let_run(view, [trace for trace in layers if trace["mode"] == "lines+markers"])
     layers.append(draw.rest_point(points[0], "Steady state", True))
     titles = {name: str(model.labels[name])[:LONGEST_CHOICE] for name in model.variables}
     choosers = [select(View.across, axes[0], titles), select(View.up, axes[1], titles)]
@@ -135,4 +136,9 @@ def picture(view: View) -> Picture:
         corners,
         [draw.rest_label(points[0], "Steady state")],
     )
-    return Picture("Phase diagram", figure, " ".join(notes), [system_chooser(view), *choosers])
+    return Picture(
+        "Phase diagram",
+        figure,
+        [experiment.run_button(), " ".join(notes)],
+        [system_chooser(view), *choosers],
+    )

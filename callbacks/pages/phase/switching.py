@@ -2,9 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from callbacks.exports import scripts
 from callbacks.pages.page import Screen
 from callbacks.pages.phase import shared
 from callbacks.panels.panel import panel
@@ -16,7 +13,7 @@ from layouts.figures.base import Trace, Window, dots, xy
 from layouts.screen import Content, Picture
 from solvers.constant import phase_portrait
 from solvers.switching.examples import Planar
-from solvers.switching.planar_paths import PERIODS, PlanarPaths, planar_paths
+from solvers.switching.planar_paths import PlanarPaths, planar_paths
 from solvers.switching.splitting import Splitting
 
 MODEL_STARTS = ((0, 0.6), (0, -0.6), (-0.2, 0), (0.2, 0))
@@ -60,19 +57,6 @@ def _fold(split: Splitting, date: int, labels: shared.Labels) -> Content:
     return fold("spaces", "Stable and unstable spaces", [remark(words), table])
 
 
-def _script(system: Planar, found: PlanarPaths) -> str:
-    points = np.array([path[0] for path in found.paths])
-    return scripts.script(
-        "from solvers.switching import follow",
-        f"matrices = np.array({system.matrices[:PERIODS].tolist()!r})",
-        f"pushes = np.array({system.pushes[:PERIODS].tolist()!r})",
-        f"regimes = {found.regimes[: found.length].tolist()!r}",
-        f"starts = {points.tolist()!r}",
-        "paths = [follow(matrices[regimes], pushes[regimes], start) for start in starts]",
-        "figure = go.Figure([go.Scatter(x=path[:, 0], y=path[:, 1]) for path in paths])",
-    )
-
-
 def screen(
     view: View,
     system: Planar,
@@ -103,6 +87,5 @@ def screen(
         view,
         verdict,
         [diagram, plane, over_time],
-        lambda: _script(system, found),
         lambda: [_fold(found.split, view.date, labels)] if found.split else [],
     )

@@ -45,6 +45,8 @@ def _choices(view: View, subject: Subject, show: str) -> tuple[Choices, list[str
     shocks = _known(view.impulses, subject.shocks, notes)
     if not shocks and subject.shocks:
         shocks = [subject.first_shock()]
+        if others := [name for name in subject.reported_shocks if name not in shocks]:
+            notes += [f"The file also asks for {listing(others)}."] * (show == "responses")
     variables = _known(view.responding, subject.variables, notes)
     variables = variables or list(subject.first_variables(shocks[0] if shocks else None))
     room = MOST_PANELS // min(len(shocks), MOST_SHOCKS) if show == "responses" else MOST_PANELS
@@ -75,7 +77,14 @@ def _picture(view: View, subject: Subject, show: str, chosen: Choices, notes: li
     try:
         if show in subject.tables:
             table = subject.tables[show]()
-            return Picture(title, None, [*notes, whole_table(table)], tabs, numbers=table)
+            return Picture(
+                title,
+                None,
+                [*notes, whole_table(table)],
+                tabs,
+                numbers=table,
+                script=subject.script,
+            )
         drawing = subject.figures[show](chosen)
     except ModelError as error:
         return Picture(title, None, str(error), tabs)
@@ -95,7 +104,7 @@ def screen(view: View) -> Screen:
     chosen, notes = _choices(view, subject, show) if is_a_figure else (Choices([], [], 0), [])
     main = Panel("solution", lambda view, _large: _picture(view, subject, show, chosen, notes))
     pickers = _pickers(view, subject, chosen, show) if is_a_figure else None
-    return Screen(view, [subject.verdict, pickers], [main], subject.script)
+    return Screen(view, [subject.verdict, pickers], [main])
 
 
 PAGE = Page("/solution", "Solution", "What does the equilibrium look like?", controls, screen)

@@ -9,6 +9,7 @@ from callbacks.pages.solution.subject import SIMULATED, Choices, Drawing, Subjec
 from callbacks.panels.verdict import solve, verdict_box
 from callbacks.state.view import View
 from layouts.figures.responses import response_grid, simulation_grid
+from layouts.figures.solutions import title_of
 from solvers import ModelError, Verdict
 from solvers.models import reporting
 
@@ -47,8 +48,8 @@ def _simulation(view: View, chosen: Choices) -> Drawing:
 
 def _sunspot(view: View, chosen: Choices) -> Drawing:
     regime = view.in_play[0] + 1
-    figure = sunspot_grid(view, solve(view).frozen(regime), view.model.variables, chosen)
-    return Drawing(figure, lambda: scripts.figure_script(figure))
+    titles = {name: title_of(view.model.labels, name) for name in view.model.variables}
+    return Drawing(sunspot_grid(view, solve(view).frozen(regime), titles, chosen))
 
 
 def subject(view: View) -> Subject:
@@ -80,4 +81,5 @@ def subject(view: View) -> Subject:
         {name: partial(draw, view) for name, draw in figures.items()},
         {name: partial(make, solution) for name, make in tables.items()},
         script,
+        model.compiled.description.reported_shocks,
     )

@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from callbacks.exports import scripts
 from callbacks.pages.model import matrices as typed
 from callbacks.pages.model.typed_paths import interval_of
 from callbacks.pages.model.typed_system import TypedSystem, typed_system
@@ -27,6 +26,10 @@ SHOCKS = "The shocks are independent, with a variance of one. A dash marks what 
 DECIMALS = 12
 
 
+def _titles(system: TypedSystem) -> dict[str, str]:
+    return {name: name for name in system.variables}
+
+
 def _responses(view: View, system: TypedSystem, chosen: Choices) -> Figure:
     size, interval = view.shock_size or 1.0, interval_of(system)
     count = round(chosen.periods / interval)
@@ -35,7 +38,7 @@ def _responses(view: View, system: TypedSystem, chosen: Choices) -> Figure:
         for shock in chosen.shocks
     }
     heading = f"Responses to {listing(paths)} of size {size:g}: deviations, {UNITS}."
-    return path_grid(heading, paths, system.variables, chosen.variables, interval)
+    return path_grid(heading, paths, _titles(system), chosen.variables, interval)
 
 
 def _simulation(view: View, system: TypedSystem, chosen: Choices) -> Figure:
@@ -44,11 +47,11 @@ def _simulation(view: View, system: TypedSystem, chosen: Choices) -> Figure:
         round(SIMULATED * chosen.periods / interval), view.seed, None, interval
     )
     heading = f"A simulation with shocks of variance one, {UNITS}."
-    return path_grid(heading, {"all": path}, system.variables, chosen.variables, interval)
+    return path_grid(heading, {"all": path}, _titles(system), chosen.variables, interval)
 
 
 def _sunspot(view: View, system: TypedSystem, chosen: Choices) -> Figure:
-    return sunspot_grid(view, system.sims, system.variables, chosen, interval_of(system))
+    return sunspot_grid(view, system.sims, _titles(system), chosen, interval_of(system))
 
 
 def _variances(system: TypedSystem, covariance: np.ndarray | None = None) -> np.ndarray:
@@ -89,10 +92,6 @@ def _rules(system: TypedSystem) -> Table:
     return Table("Decision rules", names, [*states, "constant", *system.shocks], values, remark)
 
 
-def _drawn(figure: Figure) -> Drawing:
-    return Drawing(figure, lambda: scripts.figure_script(figure))
-
-
 def subject(view: View) -> Subject:
     system = typed_system(view)
     if system.result.verdict == Verdict.no_stable_solution:
@@ -110,7 +109,7 @@ def subject(view: View) -> Subject:
         not system.sims.degree,
         system.sims.degree,
         {
-            name: partial(lambda draw, chosen: _drawn(draw(view, system, chosen)), draw)
+            name: partial(lambda draw, chosen: Drawing(draw(view, system, chosen)), draw)
             for name, draw in figures.items()
         },
         {

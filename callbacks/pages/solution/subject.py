@@ -27,10 +27,10 @@ class Choices:
 
 @dataclass(frozen=True)
 class Drawing:
-    """A figure, and a script that makes the same."""
+    """A figure, and a script that makes the same with the library's own calls, if there is one."""
 
     figure: Figure
-    script: Callable[[], str]
+    script: Callable[[], str] | None = None
 
 
 @dataclass(frozen=True)
@@ -49,26 +49,27 @@ class Subject:
     sunspots: int
     figures: Mapping[str, Callable[[Choices], Drawing]]
     tables: Mapping[str, Callable[[], Table]]
-    script: Callable[[], str]
+    script: Callable[[], str]  # for the tables
+    reported_shocks: Sequence[str] = ()
 
 
 def path_grid(
     heading: str,
     paths: Mapping[str, Array],
-    names: Sequence[str],
+    names: Mapping[str, str],
     chosen: Sequence[str],
     interval: float = 1,
 ) -> Figure:
-    """`paths` has an array for each cause, whose first columns are the `names`."""
+    """`paths` has an array for each cause, whose first columns are the `names`, with titles."""
     clean = [without_noise(path) for path in paths.values()]
-    columns = [path[:, names.index(name)] for name in chosen for path in clean]
+    columns = [path[:, list(names).index(name)] for name in chosen for path in clean]
     series = Series("Path", columns, "@accent")
-    titles = panel_titles(chosen, list(paths))
+    titles = panel_titles([names[name] for name in chosen], list(paths))
     return grid(heading, titles, [series], None, interval, columns_for(len(chosen), len(paths)))
 
 
 def sunspot_grid(
-    view: View, sims: SimsSolution, names: Sequence[str], chosen: Choices, interval: float = 1
+    view: View, sims: SimsSolution, names: Mapping[str, str], chosen: Choices, interval: float = 1
 ) -> Figure:
     number, size = min(view.impulse, sims.degree), view.shock_size or 1.0
     path = sims.sunspot_response(number - 1, round(chosen.periods / interval), interval)
