@@ -140,6 +140,8 @@ def _kinds(result: object) -> tuple[str, ...]:
         )
     if result.setting is None:
         raise ModelError("This grid did not come from a model's sweep.", "result")
+    if result.setting.regions.estimated:
+        return ("regions",)
     exponents = ("heatmap", "contours")
     return exponents if result.setting.question.largest else ("regions", *exponents)
 

@@ -1,6 +1,7 @@
-"""Maps beside Dynare's loop over `resol`. Needs Debian's dynare and octave.
+"""Maps and thresholds beside Dynare's loop over `resol`. Needs Debian's dynare and octave.
 
-`python -m benchmarks.dynare FILE X Y` times a file of your own over two of its parameters.
+`python -m benchmarks.dynare FILE X Y [X2 Y2]` times a file of your own over two parameters of its
+policy rule, and then over two structural ones.
 """
 
 import re
@@ -16,6 +17,7 @@ from benchmarks.timing import best_of, report, speed_up
 from solvers import parse_model
 from solvers.models.model import GALLERY
 from solvers.text import decode
+from tests.examples import REGIONS
 
 SIDE = 15
 LOOP = """
@@ -34,35 +36,14 @@ for row = 1:numel(ys)
 end
 printf('SECONDS %g CODES %s\\n', toc, sprintf('%d ', codes'));
 """
-REGIONS = """
-@#define regions = 4
-@#for j in 1:regions
-var pi@{j} c@{j} q@{j} k@{j} i@{j} y@{j} cost@{j} invest@{j} a@{j} u@{j};
-varexo ea@{j} eu@{j};
-@#endfor
-parameters phi_pi phi_y; phi_pi = 1.5; phi_y = 0.1;
-model(linear);
-@#for j in 1:regions
-@#define other = mod(j, regions) + 1
-pi@{j} = 0.3*pi@{j}(-1) + 0.69*pi@{j}(+1) + @{0.03 + j/100}*cost@{j} + u@{j};
-c@{j} = 0.4*c@{j}(-1) + 0.6*c@{j}(+1) - 0.2*(i@{j} - pi@{j}(+1));
-q@{j} = 0.96*q@{j}(+1) + 0.04*(y@{j} - k@{j}) - (i@{j} - pi@{j}(+1));
-k@{j} = 0.975*k@{j}(-1) + 0.025*invest@{j};
-invest@{j} = k@{j}(-1) + q@{j};
-y@{j} = 0.7*c@{j} + 0.1*c@{other} + 0.2*invest@{j};
-cost@{j} = 2*y@{j} - 0.5*k@{j}(-1) - a@{j} + 0.1*(pi@{other} - pi@{j});
-i@{j} = 0.7*i@{j}(-1) + 0.3*(phi_pi*pi@{j} + phi_y*y@{j});
-a@{j} = 0.9*a@{j}(-1) + ea@{j};
-u@{j} = 0.5*u@{j}(-1) + eu@{j};
-@#endfor
-end;
-check;
-"""
+GRID = (201, 151)
+POINTS_A_THRESHOLD = 50
+RULE, STRUCTURE = ((0.11, 3), (0.01, 1)), (0.5, 1.25)  # values, and shares of a parameter's own
 
 
-def compare(text, x, y, target):
-    model = parse_model(text)
-    xs, ys = np.linspace(0.11, 3, SIDE), np.linspace(0.01, 1, SIDE)
+def resol(text, model, x, y, spans):
+    """Dynare's seconds a cell."""
+    xs, ys = (np.linspace(*span, SIDE) for span in spans)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "timed.mod").write_text(text, encoding="utf-8")
         Path(folder, "loop.m").write_text(LOOP.format(x=x, y=y, xs=xs.tolist(), ys=ys.tolist()))
@@ -75,24 +56,38 @@ def compare(text, x, y, target):
         for code in found[2].split()
     ]
     agree = int((model.sweep((x, xs), (y, ys)).verdict.ravel() == theirs).sum())
-    axes = (x, np.linspace(0.11, 3, 101)), (y, np.linspace(0.01, 1, 101))
-    name = f"{len(model.variables)} variables"
-    speed_up(
-        f"A cell of {name}",
-        best_of(3, lambda: model.sweep(*axes)) / 101**2,
-        float(found[1]) / SIDE**2,
-        target,
-    )
-    report(
-        f"Verdicts of {name} equal to Dynare's", f"{agree} of {SIDE**2}", "all", agree == SIDE**2
-    )
+    report("Verdicts equal to Dynare's", f"{agree} of {SIDE**2}", "all", agree == SIDE**2)
+    return float(found[1]) / SIDE**2
+
+
+def cell_of(model, names, spans, **options):
+    axes = [
+        (name, np.linspace(*span, count))
+        for name, span, count in zip(names, spans, GRID, strict=True)
+    ]
+    return best_of(3, lambda: model.sweep(*axes, **options)) / np.prod(GRID)
+
+
+def compare(text, rule, structure, target):
+    model = parse_model(text)
+    report("Model", f"{len(model.variables)} variables, {len(model.parameters)} parameters")
+    theirs = resol(text, model, *rule, RULE)
+    speed_up("A cell with its margin", cell_of(model, rule, RULE), theirs, target)
+    if not structure:
+        return
+    speed_up("A verdict over the rule", cell_of(model, rule, RULE, margins=False), theirs, 3000)
+    spans = [np.multiply(STRUCTURE, model.parameters[name]) for name in structure]
+    ours = cell_of(model, structure, spans, margins=False)
+    speed_up("A verdict over the structure", ours, resol(text, model, *structure, spans), 300)
+    loop = theirs * POINTS_A_THRESHOLD * len(model.parameters)
+    speed_up("All thresholds", best_of(3, model.thresholds), loop, 50)
 
 
 if __name__ == "__main__":
     if not shutil.which("octave-cli"):
         report("Dynare", "skipped; `apt install dynare octave` brings it")
     elif sys.argv[1:]:
-        compare(decode(Path(sys.argv[1]).read_bytes()), *sys.argv[2:4], 20)
+        compare(decode(Path(sys.argv[1]).read_bytes()), sys.argv[2:4], sys.argv[4:6], 20)
     else:
-        compare(GALLERY["hybrid_new_keynesian"].read_text(), "phi_pi", "phi_x", 200)
-        compare(REGIONS, "phi_pi", "phi_y", 20)
+        compare(GALLERY["hybrid_new_keynesian"].read_text(), ("phi_pi", "phi_x"), (), 200)
+        compare(REGIONS, ("phi_pi", "phi_y"), ("slope", "habit"), 20)

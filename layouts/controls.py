@@ -52,6 +52,12 @@ def symbol(text: str) -> html.Var:
     return html.Var([found[1], html.Sub(found[2])] if found else text)
 
 
+def subscripted(text: str) -> list[Content]:
+    """Prose in which symbols such as φ_π get real subscripts."""
+    parts = SUBSCRIPTED.split(text)  # words, then a letter and its subscript, and so on
+    return [html.Sub(part) if k % 3 == 2 else part for k, part in enumerate(parts) if part]
+
+
 def term(words: Content, explanation: str) -> html.Span:
     """A technical term, explained on hover, focus or touch."""
     return html.Span(words, className="term", tabIndex=0, **data(help=explanation))
@@ -74,6 +80,11 @@ def _message(key: str) -> html.P:
 def _round_step(span: float) -> float:
     power = 10 ** math.floor(math.log10(span / 120))
     return max(step for step in (power, 2 * power, 5 * power) if step <= span / 119)
+
+
+def _boxed(value: float) -> str:
+    """A zero after the point takes the room of a digit."""
+    return f"{value:.5g}" if abs(value) < 0.1 else f"{value:.6g}"
 
 
 @lru_cache(1024)
@@ -115,7 +126,7 @@ def slider(
                 f"{label.symbol} {label.words}, as a number", htmlFor=box, className="unseen"
             ),
             dcc.Input(
-                id=box, type="text", value=f"{value:.6g}", autoComplete="off", spellCheck=False
+                id=box, type="text", value=_boxed(value), autoComplete="off", spellCheck=False
             ),
             _message(key),
         ],

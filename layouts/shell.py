@@ -162,7 +162,11 @@ def _header(prefix: str, pages: Mapping[str, str], present: Field) -> html.Heade
 
 
 def _notices() -> html.Div:
-    dismissible = [html.P(id="notice", role="status"), button("Dismiss", do="dismiss")]
+    dismissible = [
+        html.P(id="notice", role="status"),
+        html.Span(button("Undo", do="undo"), id="undo", hidden=True),
+        button("Dismiss", do="dismiss"),
+    ]
     return html.Div(
         [
             html.P(id="offline", role="alert"),
@@ -181,13 +185,17 @@ def _main() -> html.Main:
         html.P(id="problem", className="message", role="alert"),
         html.Div(button("Try again", do="again"), id="again", hidden=True),
         main,
+        slot("thresholds", None, className="advice"),
         slot("folds", None),
     ]
     return html.Main(
         [
             slot("sidebar", None, controls=True),
             html.Div(centre, id="centre"),
-            html.Div([slot("verdict", None), *sides], id="beside"),
+            html.Div(
+                [slot("verdict", None), slot("repairs", None, className="advice"), *sides],
+                id="beside",
+            ),
         ]
     )
 

@@ -5,8 +5,10 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Callable, Iterable
-from contextlib import nullcontext, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,15 +16,23 @@ from tqdm import tqdm
 
 from solvers import checks
 from solvers.constant.diagnosis import root_text
-from solvers.errors import ModelError, listing, shorten
+from solvers.errors import ModelError, counted, listing, shorten
 from solvers.matrix_text import parse_number
+from solvers.models import wording
 from solvers.models.model import GALLERY, Model, load_model
+from solvers.models.repairs import Repair
 from solvers.models.solution import Solution
 from solvers.models.sweep import Grid
+from solvers.models.thresholds import Threshold
 from solvers.models.timing import forward_looking
 from solvers.spreadsheet import grid_rows, write_rows
 from solvers.switching.criteria import CRITERION_TABLE, DEFAULT_CRITERION
-from solvers.verdict import Array
+from solvers.switching.growth import MAP
+from solvers.verdict import Array, Verdict
+from solvers.work import SECOND
+
+ADVICE_BUDGET = 10 * SECOND
+CONNECTING = 10  # seconds
 
 
 def add_commands(commands: Any, draw: Callable[[Grid, str], None]) -> None:
@@ -50,6 +60,9 @@ def add_commands(commands: Any, draw: Callable[[Grid, str], None]) -> None:
         "check", parents=[shared], help="print a model's verdict and its reasons"
     )
     check.add_argument("--json", action="store_true", help="print JSON")
+    check.add_argument(
+        "--all", action="store_true", help="find every threshold, however long it takes"
+    )
     check.set_defaults(run=run_check)
     grid = commands.add_parser("map", parents=[shared], help="write verdicts over two parameters")
     for axis in "xy":
@@ -61,6 +74,12 @@ def add_commands(commands: Any, draw: Callable[[Grid, str], None]) -> None:
         "--output",
         metavar="FILE",
         help="CSV, or a picture if FILE ends in .html (default: CSV on standard output)",
+    )
+    grid.add_argument(
+        "--verdicts", action="store_true", help="leave out the margins, which is quicker"
+    )
+    grid.add_argument(
+        "--scheduler", metavar="ADDRESS", help="compute on the Dask cluster at this address"
     )
     grid.set_defaults(run=run_map, draw=draw)
 
@@ -99,7 +118,53 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _record(model: Model, solution: Solution) -> dict[str, Any]:
+@dataclass(frozen=True)
+class Advice:
+    """`unsearched` are the parameters for which the work ran out."""
+
+    thresholds: Mapping[str, Threshold]
+    repairs: Sequence[Repair]
+    unsearched: Sequence[str]
+
+
+def _advice(model: Model, solution: Solution, budget: float) -> Advice:
+    question = replace(solution.question, effort=MAP)
+    survey = model.survey(solution.case.overrides, question)
+    names = [name for name, value in model.parameters.items() if math.isfinite(value)]
+    order = list(
+        dict.fromkeys([*(name for name in survey.cheapest_first() if name in names), *names])
+    )
+    found = survey.ranked(
+        survey.within(order, budget) if budget < math.inf else survey.exact(order)
+    )
+    repairs = []
+    if solution.verdict != Verdict.determinate:
+        repairs = model.repairs_from(solution, survey.remedies(found), budget)
+    return Advice(found, repairs, [name for name in names if name not in found])
+
+
+def _threshold_record(threshold: Threshold) -> dict[str, Any]:
+    keys = ("value", "lower", "upper", "below", "above", "lost", "range")
+    return {key: getattr(threshold, key) for key in keys}
+
+
+def _print_advice(advice: Advice) -> None:
+    if advice.repairs:
+        print("\nRepairs that were tried and work:", *advice.repairs, sep="\n  ")
+    lines = [
+        f"{name} = {each.value:.6g}: {wording.sentence(name, each)} ({wording.beyond(each)})"
+        for name, each in advice.thresholds.items()
+        if wording.beyond(each)
+    ]
+    if others := len(advice.thresholds) - len(lines):
+        lines.append(f"No change was found for {counted(others, 'parameter')}.")
+    if advice.unsearched:
+        lines.append(f"Not searched, for want of --all: {listing(advice.unsearched)}.")
+    if lines:
+        print("\nThresholds, each with the other parameters held still:", *lines, sep="\n  ")
+
+
+def _record(model: Model, solution: Solution, advice: Advice) -> dict[str, Any]:
     """JSON has no infinity, so infinite roots and margins are null."""
     return {
         "model": model.name,
@@ -109,6 +174,17 @@ def _record(model: Model, solution: Solution) -> dict[str, Any]:
         "error": solution.error,
         "reason": solution.reason,
         "hints": solution.hints,
+        "thresholds": {name: _threshold_record(each) for name, each in advice.thresholds.items()},
+        "unsearched": advice.unsearched,
+        "repairs": [
+            {
+                "kind": each.kind,
+                "action": each.action,
+                "reading": each.reading,
+                "parameters": each.parameters,
+            }
+            for each in advice.repairs
+        ],
         "forward_looking": forward_looking(model.compiled),
         "roots": [
             {
@@ -131,8 +207,9 @@ def _record(model: Model, solution: Solution) -> dict[str, Any]:
 def run_check(arguments: argparse.Namespace) -> None:
     model, options = _load(arguments)
     solution = _solve(model, options)
+    advice = _advice(model, solution, math.inf if arguments.all else ADVICE_BUDGET)
     if arguments.json:
-        print(json.dumps(_record(model, solution), indent=2, allow_nan=False))
+        print(json.dumps(_record(model, solution, advice), indent=2, allow_nan=False))
         return
     print(
         f"{model.title}: {solution.verdict.value} (criterion: {solution.criterion})",
@@ -140,6 +217,7 @@ def run_check(arguments: argparse.Namespace) -> None:
         *solution.hints,
         sep="\n",
     )
+    _print_advice(advice)
     for regime in range(1, len(model.regimes) + 1):
         print(f"\nRoots of regime {regime} on its own:" if len(model.regimes) > 1 else "\nRoots:")
         for root in solution.frozen(regime).diagnosis.roots:
@@ -174,13 +252,36 @@ def _axis(text: str) -> tuple[str, Array]:
     )
 
 
+@contextmanager
+def _executor(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ModelError(
+            "--scheduler needs Dask. Install it with: pip install 'saddlepath[cluster]'"
+        ) from None
+    try:
+        client = Client(address, timeout=CONNECTING, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ModelError(f"No Dask scheduler answers at {shorten(address, 200)}: {error}") from None
+    with client:
+        yield client.get_executor()
+
+
 def run_map(arguments: argparse.Namespace) -> None:
     model, options = _load(arguments)
     x, y = _axis(arguments.x), _axis(arguments.y)
     with suppress(ModelError):  # the map may be sound where the file's own point is not
         _solve(model, options)
-    with tqdm(total=x[1].size * y[1].size, unit=" cells", delay=1) as bar:
-        grid = model.sweep(x, y, progress=bar.update, **options)
+    with (
+        _executor(arguments.scheduler) as executor,
+        tqdm(total=x[1].size * y[1].size, unit=" cells", delay=1) as bar,
+    ):
+        how = {"progress": bar.update, "margins": not arguments.verdicts, "executor": executor}
+        grid = model.sweep(x, y, **options, **how)
     if arguments.output and arguments.output.lower().endswith((".html", ".htm")):
         arguments.draw(grid, arguments.output)
         return

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers import load_model, lyapunov_spectrum
+from solvers.constant.contour import Contour
 from solvers.models.model import GALLERY
 from solvers.switching.periodic_lags import floquet_margins
 
@@ -23,6 +24,9 @@ def warm_up(report: Callable[[str], object] = lambda _: None) -> None:
         ),
         "patterns with lags": lambda: floquet_margins(
             np.ones((1, 1, 3)), np.zeros(1, int), np.zeros(2, int)
+        ),
+        "counting roots": lambda: Contour(np.array([[[1.0]], [[-0.5]], [[0.0]]])).wind(
+            np.zeros((3, 1), int), np.ones((1, 1))
         ),
         "the gallery": lambda: [load_model(name).solve().warnings for name in GALLERY],
     }

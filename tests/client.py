@@ -8,6 +8,7 @@ import numpy as np
 
 from callbacks.exports.files import export
 from callbacks.state.request import Request
+from callbacks.web.advising import advise
 from callbacks.web.views import render
 
 
@@ -21,6 +22,10 @@ def view(address="/", **options):
     answer = render(request(address, **options))
     json.dumps(answer)
     return answer
+
+
+def advice(address, **options):
+    return advise(request(address, **options))
 
 
 def exported(address, kind, **options):

@@ -48,3 +48,35 @@ def simulated_top_exponent(matrices, transition, paths=2000, steps=1500, seed=0)
         total += np.log(length) * (step >= 0)
         regime = (generator.random((paths, 1)) > transition.cumsum(axis=1)[regime, :-1]).sum(axis=1)
     return total.mean() / steps, total.std() / steps / paths**0.5
+
+
+# Four linked New Keynesian regions, with 40 variables.
+REGIONS = """
+@#define regions = 4
+@#for j in 1:regions
+var pi@{j} c@{j} q@{j} k@{j} i@{j} y@{j} cost@{j} invest@{j} a@{j} u@{j};
+varexo ea@{j} eu@{j};
+@#endfor
+parameters phi_pi phi_y slope habit; phi_pi = 1.5; phi_y = 0.1; slope = 0.03; habit = 0.4;
+model(linear);
+@#for j in 1:regions
+@#define other = mod(j, regions) + 1
+pi@{j} = 0.3*pi@{j}(-1) + 0.69*pi@{j}(+1) + (slope + @{j/100})*cost@{j} + u@{j};
+c@{j} = habit*c@{j}(-1) + (1 - habit)*c@{j}(+1) - 0.2*(i@{j} - pi@{j}(+1));
+q@{j} = 0.96*q@{j}(+1) + 0.04*(y@{j} - k@{j}) - (i@{j} - pi@{j}(+1));
+k@{j} = 0.975*k@{j}(-1) + 0.025*invest@{j};
+invest@{j} = k@{j}(-1) + q@{j};
+y@{j} = 0.7*c@{j} + 0.1*c@{other} + 0.2*invest@{j};
+cost@{j} = 2*y@{j} - 0.5*k@{j}(-1) - a@{j} + 0.1*(pi@{other} - pi@{j});
+i@{j} = 0.7*i@{j}(-1) + 0.3*(phi_pi*pi@{j} + phi_y*y@{j});
+a@{j} = 0.9*a@{j}(-1) + ea@{j};
+u@{j} = 0.5*u@{j}(-1) + eu@{j};
+@#endfor
+end;
+check;
+"""
+
+WEAK_RULE = (
+    "var p; varexo e; parameters size phi;\nsize = 1; phi = 0.8;\n"
+    "model;\np(+1) = phi*p + size*e;\nend;"
+)

@@ -1,6 +1,7 @@
-// Line numbers beside the model's text, and a mark on the line at fault.
+// Line numbers beside the model's text, and marks on the lines at fault.
 
 let faulty = null;
+let blamed = []; // the lines of the equations behind a failed check
 let shownAlready = true;
 
 export function markLine(line) {
@@ -8,11 +9,23 @@ export function markLine(line) {
   faulty = line;
 }
 
+export function markBlamed(lines) {
+  if (lines.length && lines.join() !== blamed.join()) shownAlready = false;
+  blamed = lines;
+  numberLines();
+}
+
+const marked = () => (faulty ? [faulty] : blamed);
+
 function showFault(text, line, top) {
-  const offset = top + (faulty - 1) * line;
-  text.style.setProperty("--fault", faulty ? `${offset}px` : `${-line}px`);
+  const offsets = marked().map((number) => top + (number - 1) * line);
+  const [offset] = offsets;
+  text.style.setProperty(
+    "--faults",
+    offsets.map((at) => `var(--mark) 0 ${at}px / 100% ${line}px no-repeat local,`).join(""),
+  );
   // The view never jumps away from someone who is typing.
-  if (!shownAlready && document.activeElement !== text) {
+  if (!shownAlready && offsets.length && document.activeElement !== text) {
     text.scrollTop = offset - text.clientHeight / 2;
   }
   shownAlready = true;

@@ -1,4 +1,6 @@
 // One request in flight at a time. Dash alone would send every frame of a drag and paint none.
+import { followWithAdvice } from "./advice.js";
+import { checkChanges } from "./changes.js";
 import { showCards } from "./figures.js";
 import * as hand from "./hand.js";
 import { element, notify, shell } from "./page.js";
@@ -65,6 +67,9 @@ function receive(response, sent) {
   showPanels(response, sent, sent.version === version);
   if (response.refused) dropWhatWasRefused();
   else adopt(response, sent);
+  const settled = sent.version === version && !sent.draft && !response.refused;
+  if (settled) checkChanges(response);
+  if (!response.refused) followWithAdvice(response, settled && !response.carry, state);
   send(); // first, so that the server works while we draw
   showCards(response, sent);
 }

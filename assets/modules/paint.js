@@ -1,4 +1,5 @@
 // Puts an answer on the page: panels, the values of controls, and messages.
+import { paintTracks } from "./advice.js";
 import { markLine, numberLines } from "./editor.js";
 import * as hand from "./hand.js";
 import { controlOf, element, notify, setProps, shell } from "./page.js";
@@ -96,6 +97,7 @@ function afterRender() {
   showErrors();
   announce();
   requestAnimationFrame(numberLines);
+  if (!hand.held) paintTracks();
 }
 
 export function watchPage() {

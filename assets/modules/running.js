@@ -35,7 +35,9 @@ export function run() {
     for (const animation of trace.getAnimations({ subtree: true })) animation.cancel();
     if (line && points.length > 1) runAlong(line, points);
     else {
-      const uncovered = { clipPath: ["inset(-9px 100% -9px -9px)", "inset(-9px)"] };
+      const [first, last] = trace.closest(".js-plotly-plot").layout.xaxis.range;
+      const future = `inset(-9px ${(100 * last) / (last - first)}% -9px -9px)`;
+      const uncovered = { clipPath: [future, "inset(-9px)"] };
       const timing = { duration: LASTS, delay: AFTER_THE_JUMP, fill: "backwards" };
       trace.animate(uncovered, { ...timing, easing: "cubic-bezier(0.33, 0, 0.67, 0.33)" });
     }

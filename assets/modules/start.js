@@ -1,4 +1,5 @@
 // Names what each button does, and sets everything going.
+import { change, forgetChanges, undo } from "./changes.js";
 import { pin, present, watchControls } from "./controls.js";
 import { watchEditor } from "./editor.js";
 import { redraw } from "./figures.js";
@@ -6,7 +7,6 @@ import { pickText, pickView, watchDrops } from "./files.js";
 import { askAgain, send, watchServer } from "./gate.js";
 import { watchForHelp } from "./help.js";
 import { restore, showShelf } from "./models.js";
-import { notify } from "./page.js";
 import { watchPage } from "./paint.js";
 import { watchFigures } from "./pointing.js";
 import { run } from "./running.js";
@@ -19,9 +19,10 @@ watchTheme(redraw);
 followAddress(send);
 watchControls({
   again: askAgain,
+  change,
   close: (button) => button.closest("dialog").close(),
   copy: copyLink,
-  dismiss: () => notify(""),
+  dismiss: forgetChanges,
   export: exportCard,
   open: pickView,
   pin,
@@ -33,6 +34,7 @@ watchControls({
   share,
   shelf: showShelf,
   theme: switchTheme,
+  undo,
   upload: pickText,
 });
 watchPage();

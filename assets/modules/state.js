@@ -38,7 +38,7 @@ function cancelWrite() {
 function write(method) {
   cancelWrite();
   lastWrite = performance.now();
-  history[method]({ ...state, upload: null }, "", address());
+  history[method]({ ...state, upload: null, rewrite: null }, "", address());
 }
 
 function rewriteSoon() {
@@ -96,6 +96,8 @@ export function visit(path) {
 
 export const upload = (file) => commit({ upload: file });
 
+export const rewrite = (query, edit) => commit({ query, rewrite: edit });
+
 function goOnIfSettled() {
   if (Object.keys(state.edits).length) return;
   const next = waiting;
@@ -105,12 +107,13 @@ function goOnIfSettled() {
 
 // Opens a view as a link would, once what was last typed has reached the shelf.
 export function open({ path, query, shared = "" }) {
-  waiting = () => go({ path, query, shared, edits: {}, upload: null, opening: true });
+  waiting = () =>
+    go({ path, query, shared, edits: {}, upload: null, rewrite: null, opening: true });
   goOnIfSettled();
 }
 
 export function dropWhatWasRefused() {
-  state = { ...state, upload: null, edits: waiting ? {} : state.edits };
+  state = { ...state, upload: null, rewrite: null, edits: waiting ? {} : state.edits };
   goOnIfSettled();
 }
 
@@ -124,12 +127,15 @@ function rebased(tidied, sent) {
 function adoptOutdated(response, sent) {
   const { model } = settings.keys;
   const edited = Object.keys(sent.edits);
+  const rewritten = sent.rewrite && sent.rewrite === state.rewrite;
   const done = edited.filter((key) => sent.edits[key] === state.edits[key]);
   const sameModel = state.query[model] === sent.query[model];
-  const settlesTheModel = edited.length || (sent.opening && !sent.query[model]);
+  const settlesTheModel = edited.length || rewritten || (sent.opening && !sent.query[model]);
   if (sameModel && settlesTheModel)
     state = { ...state, query: rebased(response.query, sent.query) };
-  if (edited.length && state.shared === sent.shared) state = { ...state, shared: "" };
+  if (rewritten) state = { ...state, rewrite: null };
+  if ((edited.length || rewritten) && state.shared === sent.shared)
+    state = { ...state, shared: "" };
   state = { ...state, edits: without(state.edits, done) };
 }
 
@@ -142,7 +148,16 @@ export function adopt(response, sent) {
   }
   if (sent.version === version) {
     const { path, query, shared } = response;
-    state = { ...state, path, query, shared, edits: {}, upload: null, opening: false };
+    state = {
+      ...state,
+      path,
+      query,
+      shared,
+      edits: {},
+      upload: null,
+      rewrite: null,
+      opening: false,
+    };
     fitsInALink = response.fits;
     if (remembered) {
       state = {
@@ -166,7 +181,14 @@ function readAddress() {
   // A model that is too large for a link may be on this browser's shelf.
   const kept = digest && shelf.models().find((model) => model.digest.startsWith(digest));
   const inLink = location.hash.startsWith(OWN_MARK) && location.hash.slice(OWN_MARK.length);
-  return { path, query, shared: inLink || kept?.texts || "", edits: {}, upload: null };
+  return {
+    path,
+    query,
+    shared: inLink || kept?.texts || "",
+    edits: {},
+    upload: null,
+    rewrite: null,
+  };
 }
 
 // Back brings an earlier version of a model without shelving it beside the later one. A reload

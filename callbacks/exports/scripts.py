@@ -54,6 +54,8 @@ def map_script(view: View, plan: Plan, kind: str = "regions") -> str:
     (left, right, bottom, top), count = plan.window, plan.even_side
     criterion = plan.question.criterion
     arguments = view.arguments(criterion) | ({"largest": True} if plan.question.largest else {})
+    if kind == "regions" and not plan.quick and plan.question.constant:
+        arguments["margins"] = False
     return model_script(
         view,
         f"x = ({view.x!r}, np.linspace({left!r}, {right!r}, {count}))",

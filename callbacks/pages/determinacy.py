@@ -2,6 +2,7 @@
 
 from callbacks.pages.page import Page, Screen
 from callbacks.panels import maps, sidebar
+from callbacks.panels.advice import with_thresholds
 from callbacks.panels.equations import equations_fold
 from callbacks.panels.regions import regions
 from callbacks.panels.responses import responses
@@ -31,4 +32,6 @@ def screen(view: View) -> Screen:
     )
 
 
-PAGE = Page("/", "Determinacy", "Where is the model determinate?", controls, screen)
+PAGE = Page(
+    "/", "Determinacy", "Where is the model determinate?", controls, screen, advice=with_thresholds
+)

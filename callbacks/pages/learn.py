@@ -45,4 +45,4 @@ def screen(view: View) -> Screen:
     return replace(shown, choosers=False)
 
 
-PAGE = Page(LESSONS_PAGE, "Learn", "What should I try?", controls, screen, guided=True)
+PAGE = Page(LESSONS_PAGE, "Learn", "What should I try?", controls, screen, guided=True, advice=None)

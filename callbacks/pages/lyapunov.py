@@ -2,6 +2,7 @@
 
 from callbacks.pages.page import Page, Screen
 from callbacks.panels import exponents, maps, sidebar
+from callbacks.panels.advice import Advice, tracks
 from callbacks.panels.equations import equations_fold
 from callbacks.panels.verdict import compared, solve, verdict_box
 from callbacks.state.view import View
@@ -76,4 +77,10 @@ def screen(view: View) -> Screen:
     )
 
 
-PAGE = Page("/lyapunov", "Lyapunov", "How fast do paths grow?", controls, screen)
+def advice(view: View) -> Advice:
+    if view.model.refusal(exponents.CRITERION) and view.at_random:
+        return Advice()
+    return tracks(view.having(View.criterion, exponents.CRITERION))
+
+
+PAGE = Page("/lyapunov", "Lyapunov", "How fast do paths grow?", controls, screen, advice=advice)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from callbacks.panels.advice import Advice, tracks
 from callbacks.panels.panel import Panel
 from callbacks.state.view import View
 from layouts.screen import Content, Picture
@@ -67,3 +68,4 @@ class Page:
     editor: Callable[[View], Content] = _nothing
     # A lesson chooses its own sliders, and its settings are not the ones to remember for a model.
     guided: bool = False
+    advice: Callable[[View], Advice] | None = tracks

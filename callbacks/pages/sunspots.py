@@ -2,6 +2,7 @@
 
 from callbacks.pages.page import Page, Screen
 from callbacks.panels import sidebar, sunspots
+from callbacks.panels.advice import Advice, tracks
 from callbacks.panels.equations import equations_fold
 from callbacks.panels.verdict import solve, verdict_box
 from callbacks.state.view import View
@@ -69,4 +70,10 @@ def screen(given: View) -> Screen:
     )
 
 
-PAGE = Page("/sunspots", "Sunspots", "Which other equilibria exist?", controls, screen)
+def advice(view: View) -> Advice:
+    return tracks(sunspots.under_the_chain(view))
+
+
+PAGE = Page(
+    "/sunspots", "Sunspots", "Which other equilibria exist?", controls, screen, advice=advice
+)

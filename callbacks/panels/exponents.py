@@ -61,7 +61,7 @@ def _with_controls(view: View, picture: Picture, large: bool, style: str) -> Pic
 def exponent_map(view: View, large: bool) -> Picture:
     frame, plan = maps.frame_of(view), maps.plan_of(view, question_of(view))
     lattice = replace(plan, draft=view.draft or not large).heat_lattice()
-    traced = maps.traced_map(view, plan, lattice, resume=large)
+    traced = maps.traced_map(view, plan, lattice, resume=large, margins=True)
     name = "deciding exponent" if view.model.lagged else f"{view.exponent} exponent"
     style = View.draw.default if view.draw == "line" else view.draw
     if style == "surface":

@@ -8,6 +8,7 @@ import numpy as np
 
 from callbacks.state import links
 from callbacks.state.caches import Cache
+from callbacks.state.leading import in_order, range_of
 from callbacks.state.view import PARAMETER, View, once_per_view
 from layouts.controls import button, fold
 from layouts.figures.base import Trace
@@ -34,7 +35,7 @@ def frame_of(view: View) -> Frame:
     model = view.model
     if not view.x or not view.y:
         raise ModelError("A map needs two parameters, and this model has fewer.")
-    across, up = view.xrange or model.range_of(view.x), view.yrange or model.range_of(view.y)
+    across, up = view.xrange or range_of(model, view.x), view.yrange or range_of(model, view.y)
     return Frame(
         (PARAMETER + view.x, PARAMETER + view.y),
         (model.labels[view.x], model.labels[view.y]),
@@ -54,17 +55,27 @@ def plan_of(view: View, question: Question) -> Plan:
     return Plan(view.model.compiled, overrides, question, names, frame_of(view).window, view.draft)
 
 
-def traced_map(view: View, plan: Plan, lattice: Lattice, resume: bool = False) -> Traced:
-    """Only the main map is `resume`d over several requests."""
+def traced_map(
+    view: View, plan: Plan, lattice: Lattice, resume: bool = False, margins: bool = False
+) -> Traced:
+    """Only the main map is `resume`d over several requests. Few maps show their `margins`."""
     earlier = _earlier(view.carry if resume else "")
     overrides = tuple(sorted(plan.overrides.items()))
-    key = links.digest(view.model.text), plan.question, overrides, plan.names, plan.window, lattice
+    drawn = (
+        links.digest(view.model.text),
+        plan.question,
+        overrides,
+        plan.names,
+        plan.window,
+        lattice,
+    )
+    key = drawn, margins, plan.draft
     if not len(earlier) and (found := _MAPS.find(key)):
         return found
-    traced = plan.trace(lattice, earlier)
+    traced = (plan.trace if margins else plan.trace_regions)(lattice, earlier)
     # What a browser sent back may be made up, so a map that used it is that visitor's alone.
     ours = not len(earlier) and traced.progress == 1
-    return _MAPS.keep(key, traced) if ours and plan.quick else traced
+    return _MAPS.keep(key, traced) if ours and (plan.quick or traced.estimated) else traced
 
 
 def _earlier(carry: str) -> Array:
@@ -101,7 +112,7 @@ def ghost_of(view: View, plan: Plan, criterion: str | None = None) -> list[Trace
 def axis_choosers(view: View) -> list[Content]:
     """Choosing the other axis's parameter swaps the two."""
     idle, labels = view.idle_parameters(), view.model.labels
-    names = [name for name in view.model.parameters if name not in idle]
+    names = in_order(view.model, [name for name in view.model.parameters if name not in idle])
     titles = {name: str(labels[name])[:LONGEST_CHOICE] for name in names}
     across, up = (View.x, View.xrange), (View.y, View.yrange)
     return [
@@ -127,7 +138,7 @@ def range_fold(view: View) -> Content:
     boxes = [
         ends.control(
             view,
-            placeholder="{:g}, {:g}".format(*view.model.range_of(name)),
+            placeholder="{:g}, {:g}".format(*range_of(view.model, name)),
             clears=[View.zoom.key],
         )
         for name, ends in ((view.x, View.xrange), (view.y, View.yrange))

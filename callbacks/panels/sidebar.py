@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
+from callbacks.state.leading import in_order
 from callbacks.state.setting import Trait
 from callbacks.state.settings import SETTINGS, keys_with
 from callbacks.state.view import PARAMETER, View
@@ -71,7 +72,7 @@ def _parameter_groups(view: View, shocks: bool) -> list[Content]:
     owner, elsewhere = compiled.description.regime_of, view.idle_parameters()
     if view.at_random:
         elsewhere |= compiled.chain.moved_by.keys()
-    names = [name for name in model.parameters if name not in elsewhere]
+    names = in_order(model, [name for name in model.parameters if name not in elsewhere])
     groups: list[Content] = []
     for regime in view.in_play:
         if own := [parameter_slider(view, name) for name in names if owner.get(name) == regime]:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from callbacks.state.leading import in_order
 from callbacks.state.view import View
 from solvers.constant.phase import with_trace_determinant
 from solvers.switching.criteria import DEFAULT_CRITERION, SMALLEST_Q
 from solvers.verdict import Array
 
 ENTRIES = (View.a11, View.a12, View.a21, View.a22)
-POLICY_NAMES = ("phi_pi", "phipi", "phi_y", "phiy", "crpi", "cry")
 DECIMALS = 3
 
 
@@ -43,18 +43,19 @@ def _with_axes(view: View) -> View:
     usable = [name for name in model.parameters if name not in idle]
 
     def unlikely(name: str) -> tuple[bool, ...]:
-        named_as_policy = any(word in name.lower() for word in POLICY_NAMES)
-        return name not in model.compiled.core.moved_by, name in model.follows, not named_as_policy
+        return name not in model.compiled.core.moved_by, name in model.follows
 
-    preferred = [name for name in model.compiled.description.axes if name in usable]
-    preferred += sorted(usable, key=unlikely)
+    def preferred() -> list[str]:
+        named = [name for name in model.compiled.description.axes if name in usable]
+        return named + in_order(model, sorted(usable, key=unlikely))
+
     for axis, ends, other in ((View.x, View.xrange, View.y), (View.y, View.yrange, View.x)):
         repeats_x = axis is View.y and view.y == view.x
         if axis.of(view) not in usable or repeats_x:
             if axis.key in view.settings:
                 view = view.without(ends, View.zoom)
             taken = other.of(view)
-            view = view.having(axis, next((name for name in preferred if name != taken), ""))
+            view = view.having(axis, next((name for name in preferred() if name != taken), ""))
     return view
 
 

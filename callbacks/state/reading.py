@@ -52,7 +52,8 @@ def read_view(request: Request, pages: Collection[str]) -> Reading:
             " be misread)"
         )
     shelf = Shelf(request, texts, edited_from=query[MODEL])
-    if SOURCE in texts.edited:
+    restores = request.rewrite and request.rewrite.restore  # its settings come back with it
+    if SOURCE in texts.edited and not restores:
         query = _after_editing(query, texts)
     if lost := _lost_model(query, texts, request.opening):
         notices.append(lost)
@@ -165,6 +166,9 @@ def _after_editing(query: dict[str, str], texts: Texts) -> dict[str, str]:
             kept.pop(setting.key, None)
     if isinstance(new, Model) and isinstance(old, Model) and not _alike(old, new):
         kept = {key: text for key, text in kept.items() if not _has(key, Trait.OF_ITS_NAMES)}
+    for axis, ends in ((View.x, View.xrange), (View.y, View.yrange)):
+        if isinstance(new, Model) and kept.get(axis.key) not in new.parameters:
+            kept = {key: text for key, text in kept.items() if key not in (ends.key, View.zoom.key)}
     return kept | {MODEL: OWN}
 
 

@@ -24,6 +24,20 @@ class Upload(_Strict):
     data: str
 
 
+class Splice(_Strict):
+    start: int
+    end: int
+    new: Setting
+
+
+class Rewrite(_Strict):
+    """A change to the model's text that has this `digest`, or packed texts to `restore` it from."""
+
+    digest: Short = ""
+    splices: Annotated[list[Splice], Field(max_length=1000)] = []
+    restore: str = ""
+
+
 Kind = Literal["equations", "matrices"]
 
 
@@ -52,6 +66,7 @@ class Request(_Strict):
     shelf: Annotated[list[Kept], Field(max_length=5000)] = []
     edits: Annotated[dict[Short, str | None], Field(max_length=50)] = {}
     upload: Upload | None = None
+    rewrite: Rewrite | None = None
     opening: bool = False
     draft: bool = False
     sides: bool = True

@@ -83,7 +83,7 @@ def _axis(label: str, direction: str) -> Name:
         explanation,
         "parameter",
         lambda model: model.parameters,
-        traits=_WRITTEN_WITH_THE_MODEL,
+        traits=_WRITTEN_WITH_THE_MODEL | Trait.OF_ITS_NAMES,
     )
 
 
@@ -98,7 +98,7 @@ def _range(label: str, explanation: str) -> Entry[Span | None]:
     def read(text: str, _model: Model | None) -> Span | None:
         return numbers.read_span(text)
 
-    return Entry(label, explanation, None, read, numbers.write_numbers, Trait.OF_THE_MODEL)
+    return Entry(label, explanation, None, read, numbers.write_numbers, _OF_THIS_VERY_MODEL)
 
 
 def _coordinate(label: str) -> Entry[float | None]:

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from callbacks.state import links
 from callbacks.state.caches import Cache
 from callbacks.state.request import Request, Upload
+from callbacks.state.rewriting import rewritten
+from callbacks.state.settings import Settings
 from callbacks.state.text_fields import SOURCE, TEXTS
 from solvers import ModelError, parse_model
-from solvers.models.model import Model
+from solvers.models.model import GALLERY, Model, gallery_model
 from solvers.text import decode, tidy
 
 _MODELS: Cache[Model] = Cache(
@@ -60,6 +62,13 @@ def gather_texts(request: Request) -> Texts:
             changes[request.upload.key] = _text_of(request.upload)
         except ModelError as error:
             errors[request.upload.key] = str(error)
+    if request.rewrite:
+        name = request.query.get(Settings.model_name.key, "")
+        text = gallery_model(name).text if name in GALLERY else before.get(SOURCE, "")
+        try:
+            changes[SOURCE] = rewritten(changes.get(SOURCE) or text, request.rewrite)
+        except ModelError as error:
+            notices.append(f"the change ({error})")
     changes = {key: text for key, text in changes.items() if key in TEXTS}
     now = {key: text for key, text in (before | changes).items() if text is not None}
     edited = frozenset(changes)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
+from callbacks.state.leading import range_of
 from callbacks.state.numbers import Span
 from callbacks.state.setting import Setting
 from callbacks.state.settings import Settings
@@ -122,7 +123,7 @@ class View(Settings):
 
     def span(self, name: str) -> Span:
         """A slider's ends, wide enough for the map's axis too."""
-        low, high = self.model.range_of(name)
+        low, high = range_of(self.model, name)
         for axis, ends in ((self.x, self.xrange), (self.y, self.yrange)):
             if axis == name and ends:
                 low, high = min(low, ends[0]), max(high, ends[1])

@@ -1,4 +1,4 @@
-"""The two callbacks, for views and for exports, and what the page's scripts are told of the app."""
+"""The callbacks for views, advice and exports, and what the page's scripts are told of the app."""
 
 import logging
 from collections.abc import Callable
@@ -17,7 +17,9 @@ from callbacks.state.settings import keys_with
 from callbacks.state.shelf import LONGEST_NAME
 from callbacks.state.text_fields import SOURCE, TEXTS
 from callbacks.state.view import OWN, PARAMETER, PIN, View
+from callbacks.web.advising import advise
 from callbacks.web.views import EDITOR, render
+from layouts import advice
 from solvers import ModelError
 from solvers.work import TooMuchWork
 
@@ -49,6 +51,7 @@ class Endpoint:
 
 ENDPOINTS = {
     "view": Endpoint("api/view", "request", "response", render),
+    "advice": Endpoint("api/advice", "advice-request", "advice-response", advise),
     "export": Endpoint("api/export", "export-request", "export-response", export),
 }
 
@@ -88,6 +91,7 @@ def script_settings(prefix: str) -> dict[str, object]:
         "pinned": {"keys": keys_with(Trait.PINNED), "starting": PARAMETER, "prefix": PIN},
         "keys": {"model": View.model_name.key, "digest": View.digest.key, "zoom": View.zoom.key},
         "own": OWN,
+        "advice": advice.SLOTS,
         "shelf": {"kinds": get_args(Kind), "longestName": LONGEST_NAME},
         "present": {View.present.key: View.present.write(True)},
         "editor": {"path": EDITOR, "query": {View.input.key: View.input.default}, "key": SOURCE},

@@ -7,6 +7,7 @@ import numpy as np
 
 from callbacks.exports.files import file_name
 from callbacks.pages import PAGES
+from callbacks.panels.advice import subject_of
 from callbacks.panels.sidebar import CHOOSER, model_chooser, presented
 from callbacks.panels.verdict import MOST_WORK, TOO_MUCH
 from callbacks.state import links
@@ -51,6 +52,7 @@ def render(request: Request) -> Answer:
         "unreadable": not view.has_model,
         "line": failure and failure.line,
         "present": view.present,
+        "advice": subject_of(view) if page.advice and view.has_model and not request.draft else "",
         "subject": [view.path, view.input, view.system, view.path == EDITOR or view.model_name],
         "query": query
         | {key: text for key, text in reading.raw.items() if key in messages["errors"]},

@@ -62,12 +62,14 @@ class Frame:
             *self.lattice(values), values, line_type="Separate", fill_type="OuterOffset"
         )
 
+    @property
+    def where(self) -> str:
+        """A template for the coordinates under the pointer."""
+        across, up = (plain(label.symbol) for label in self.labels)
+        return f"{across} = %{{x:.3f}}, {up} = %{{y:.3f}}"
+
     def heatmap(self, values: Array, name: str, **options: Any) -> Trace:
         x, y = self.lattice(values)
-        where = (
-            f"{plain(self.labels[0].symbol)} = %{{x:.3f}}, {plain(self.labels[1].symbol)} ="
-            " %{y:.3f}"
-        )
         return {
             "type": "heatmap",
             "name": name,
@@ -75,7 +77,7 @@ class Frame:
             "y": y,
             "z": values,
             "hoverongaps": False,
-            "hovertemplate": f"{where}<br>{name} %{{z:+.3f}}<extra></extra>",
+            "hovertemplate": f"{self.where}<br>{name} %{{z:+.3f}}<extra></extra>",
             **options,
         }
 
@@ -170,8 +172,11 @@ def region_map(
 ) -> Figure:
     """`criterion` is None unless regimes switch at random. `others` add only their frontiers."""
     step = max(1, len(regions.error) // HOVER_ROWS)
+    hover = frame.heatmap(regions.margin[::step, ::step], "margin", showscale=False, opacity=0)
+    if regions.estimated:
+        hover["hovertemplate"] = f"{frame.where}<extra></extra>"
     traces = [
-        frame.heatmap(regions.margin[::step, ::step], "margin", showscale=False, opacity=0),
+        hover,
         *_areas(frame, regions.extended()),
         *ghosts,
         _frontier_line(frame, regions, criterion, chosen=True),

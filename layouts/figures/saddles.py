@@ -10,7 +10,7 @@ from solvers.verdict import Array
 NULLCLINE_COLOURS = ("@regime-1", "@regime-4")
 ARROW, HEAD = 0.055, 0.012  # shares of the window
 CLEARANCE = 0.1
-LABEL_INSET = 0.04
+LABEL_INSET, LABEL_STEP = 0.04, 0.05
 
 
 def _inside(points: Array, corners: Array, inset: float = 0) -> Array:
@@ -18,10 +18,12 @@ def _inside(points: Array, corners: Array, inset: float = 0) -> Array:
     return ((shares >= inset) & (shares <= 1 - inset)).all(axis=-1)
 
 
-def curve_label(curve: Array, corners: Array, words: str, colour: str) -> list[dict[str, object]]:
-    """At the curve's last point in view."""
+def curve_label(
+    curve: Array, corners: Array, words: str, colour: str, rank: int
+) -> list[dict[str, object]]:
+    """At the curve's last point in view. Each `rank` stays further in, so labels do not meet."""
     dense = np.linspace(curve[0], curve[-1], 200) if len(curve) == 2 else curve
-    visible = dense[_inside(dense, corners, LABEL_INSET)]
+    visible = dense[_inside(dense, corners, LABEL_INSET + rank * LABEL_STEP)]
     if not len(visible):
         return []
     x, y = visible[np.argmax((visible / np.ptp(corners, axis=1)).sum(axis=1))]

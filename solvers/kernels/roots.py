@@ -12,6 +12,7 @@ from solvers.kernels.linear import eliminate, solve_in_place
 from solvers.verdict import UNIT_TOLERANCE, Array
 
 SHIFT = -0.6180339887  # any number that is unlikely to be a root
+TWINS, CENTRED = 2e-4, 1e-7
 
 
 def _lapack(name: str, arguments: int) -> Any:
@@ -60,12 +61,23 @@ def _shifted(ahead: Array, now: Array, rows: Array) -> None:
 
 
 @kernel
+def _is_repeated(real: Array, imaginary: Array, k: int) -> bool:
+    """Whether root k may be part of a repeated unit root that rounding has split."""
+    count, total = 0, 0j
+    for other in range(len(real)):
+        if np.hypot(real[other] - real[k], imaginary[other] - imaginary[k]) < TWINS:
+            count, total = count + 1, total + complex(real[other], imaginary[other])
+    excess = abs(SHIFT + count / total) - 1
+    return (count == 2 and abs(excess) < CENTRED) or (count > 2 and excess < CENTRED)
+
+
+@kernel
 def count_roots(cores: Array, lagged: int, leading: Array, moduli: Array, sure: Array) -> None:
     """moduli[c] receives the roots' moduli in rising order.
 
     cores[c] = [current | lead | lag], lagged variables first. sure[c] is False where the count
-    alone may mislead: a singular pencil, a doubtful rank condition, or a root on the edge of the
-    tolerance.
+    alone may mislead: a singular pencil, a doubtful rank condition, or a repeated root on the
+    edge of the tolerance.
     """
     width = lagged + len(leading)
     rows = np.empty((width, 2 * width))
@@ -111,7 +123,7 @@ def count_roots(cores: Array, lagged: int, leading: Array, moduli: Array, sure: 
             modulus = np.sqrt(top / (real[k] ** 2 + imaginary[k] ** 2))
             chosen[k] = modulus <= 1 + UNIT_TOLERANCE
             stable += chosen[k]
-            doubtful |= 0.9e-6 < modulus - 1 < 1e-4
+            doubtful |= 0.9e-6 < modulus - 1 < 1e-4 and _is_repeated(real, imaginary, k)
             place = k
             while place > 0 and moduli[cell, place - 1] > modulus:
                 moduli[cell, place], place = moduli[cell, place - 1], place - 1

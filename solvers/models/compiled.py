@@ -11,12 +11,12 @@ from solvers.constant.balance import balance
 from solvers.errors import ModelError, NoSteadyState, listing
 from solvers.models import limits
 from solvers.models.description import Description
-from solvers.models.evaluation import Formulas, Settings
-from solvers.models.linearise import SHOCK, linearise
+from solvers.models.evaluation import Dependence, Formulas, Settings
+from solvers.models.linearise import LAG, SHOCK, linearise
 from solvers.models.nonlinear import Equations
 from solvers.models.steady import SteadyState
 from solvers.models.steady_doubts import SteadyDoubts
-from solvers.models.structure import Block, split_model
+from solvers.models.structure import Block, split_block, split_model
 from solvers.verdict import UNIT_TOLERANCE, Array
 
 NUDGE = 1e-3
@@ -45,8 +45,18 @@ class Part:
         self.owner, self.block = owner, block
         self.formulas = Formulas(owner.description, [owner.linear.nodes[k] for k in block.entries])
         self.moved_by = set(self.formulas.moved_by)
+        self._pieces: tuple[frozenset[str], Part, Part] | None = None
         if owner.nonlinear:
             self.moved_by |= owner.steady.moved_by.keys()
+
+    def pieces(self, names: frozenset[str]) -> tuple["Part", "Part"]:
+        """The groups whose coefficients hold these parameters, and the others."""
+        owner, latest = self.owner, self._pieces
+        if latest is None or latest[0] != names:
+            entries = owner.dependence.on(names)
+            moving, resting = split_block(owner.linear, owner.structure, self.block, entries)
+            self._pieces = latest = names, Part(owner, moving), Part(owner, resting)
+        return latest[1:]
 
     def cores(self, settings: Settings, regimes: Array, steady: Array | None) -> Array:
         """[cell, regime] -> [current | lead | lag] in balanced units; NaN where it is undefined.
@@ -106,7 +116,7 @@ class Compiled:
         self.parameters = Formulas(description, list(description.parameters.values()))
         self.chain = Formulas(description, description.transition)
         self.variances = Formulas(description, list(description.covariance.values()))
-        structure = split_model(self.linear)
+        self.structure = structure = split_model(self.linear)
         self.exogenous, self.core = Part(self, structure.exogenous), Part(self, structure.core)
         self.downstream = Part(self, structure.downstream)
         self.deciding = Part(self, structure.deciding) if structure.downstream.lagged else self.core
@@ -130,6 +140,24 @@ class Compiled:
     def equations(self) -> Equations:
         """The equations as they are written, for paths far from the steady state."""
         return Equations(self.description, self.scales[1])
+
+    @cached_property
+    def dependence(self) -> Dependence:
+        """Of the entries of the linearisation."""
+        return Dependence(self.description, list(self.linear.nodes))
+
+    @cached_property
+    def persistences(self) -> set[str]:
+        """The parameters that stand alone before the lag of a variable in its own equation."""
+        linear, graph, found = self.linear, self.description.graph, set()
+        for row, equation in enumerate(self.description.equations):
+            own = {name for kind, name, _ in graph.keys_below(equation.left) if kind == "variable"}
+            for entry in np.flatnonzero((linear.rows == row) & (linear.slots == LAG)):
+                keys = graph.keys_below(linear.nodes[entry])
+                names = {name for kind, name, _ in keys if kind == "override"}
+                if len(names) == 1 and linear.variables[linear.columns[entry]] in own:
+                    found |= names
+        return found
 
     def values(self, overrides: Mapping[str, float]) -> dict[str, float]:
         return dict(

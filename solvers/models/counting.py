@@ -1,5 +1,7 @@
 """Margins of a constant model with lags, from the roots on either side of the split."""
 
+from collections.abc import Collection, Sequence
+
 import numpy as np
 
 from solvers.constant.linear_model import solve_constant
@@ -9,21 +11,60 @@ from solvers.models.compiled import Part
 from solvers.models.structure import Block
 from solvers.verdict import UNIT_TOLERANCE, Array, Verdict
 
+Moduli = tuple[Array, Array]  # in rising order for each cell, and whether their count settles it
+WORTH_SPLITTING = 20_000  # cells times roots cubed
+FEWEST_ROOTS = 8
+SMALLEST_SHARE = 0.15  # of the roots, that must stay put
+UNMOVED = 1e-12
 
-def margins_by_roots(part: Part, cores: Array, regime: int) -> tuple[Array, Array]:
-    """Uniqueness and existence: log of the first root that must be unstable, and -log of the last
-    that must be stable.
-    """
-    block, cores = part.block, np.ascontiguousarray(cores)
-    width = block.lagged + len(block.leading)
-    moduli, sure = np.full((len(cores), width), np.nan), np.zeros(len(cores), bool)
+
+def _moduli(block: Block, cores: Array) -> Moduli:
+    cores, width = np.ascontiguousarray(cores), block.width
+    moduli, sure = np.full((len(cores), width), np.nan), np.full(len(cores), not width)
 
     def count(start: int, stop: int) -> None:
         piece = slice(start, stop)
         count_roots(cores[piece], block.lagged, block.leading, moduli[piece], sure[piece])
 
-    if not block.irregular:
+    if width and not block.irregular:
         in_parallel(count, len(cores), width**2 / 10 + width**3 / 400)
+    return moduli, sure
+
+
+def worth_splitting(part: Part, names: Collection[str], cells: int) -> tuple[Part, Part] | None:
+    """The groups that these parameters touch and the rest, if solving the rest once would pay."""
+    block = part.block
+    large = block.width > FEWEST_ROOTS and cells > 1 and cells * block.width**3 > WORTH_SPLITTING
+    if not large or not block.lagged or block.irregular:
+        return None
+    pieces = part.pieces(frozenset(names))
+    return pieces if pieces[1].block.width > SMALLEST_SHARE * block.width else None
+
+
+def moduli_by_pieces(whole: Block, pieces: Sequence[Part], cores: Sequence[Array]) -> Moduli:
+    """The second piece is solved once, unless the steady state moves it after all."""
+    moving, resting = (piece.block for piece in pieces)
+    unmoved = np.abs(cores[1] - cores[1][0]).max() <= UNMOVED * np.abs(cores[1][0]).max()
+    moved, sure = _moduli(moving, cores[0])
+    still, settled = _moduli(resting, cores[1][:1] if unmoved else cores[1])
+    # Otherwise one piece might make up for the other, which only the whole can tell.
+    settled &= (still <= 1 + UNIT_TOLERANCE).sum(axis=1) == resting.lagged
+    zeros = whole.lagged - moving.lagged - resting.lagged
+    ends = np.repeat([0, np.inf], [zeros, whole.width - moving.width - resting.width - zeros])
+    others = (np.broadcast_to(each, (len(moved), each.shape[-1])) for each in (still, ends))
+    return np.sort(np.hstack([moved, *others]), axis=1), sure & settled
+
+
+def margins_by_roots(
+    part: Part, cores: Array, regime: int, known: Moduli | None = None
+) -> tuple[Array, Array]:
+    """Uniqueness and existence: log of the first root that must be unstable, and -log of the last
+    that must be stable.
+    """
+    block = part.block
+    moduli, sure = known or _moduli(block, cores)
+    if known and not sure.all():
+        moduli[~sure], sure[~sure] = _moduli(block, cores[~sure])
     explosive = np.zeros(len(cores))
     for cell in np.flatnonzero(~sure):
         moduli[cell], explosive[cell] = _by_qz(block, cores[cell])

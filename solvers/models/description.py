@@ -29,6 +29,7 @@ class Equation:
     static: Node  # the residual that the steady state must bring to zero
     tag: str = ""  # the name that the file gives it
     text: str = ""  # as it is written, once macros are expanded
+    line: int | None = None  # where it starts in the model's own file
 
 
 @dataclass
@@ -48,6 +49,7 @@ class Description:
     expectations: dict[str, Node] = field(default_factory=dict)  # helper variable -> its formula
     parameters: dict[str, Node] = field(default_factory=dict)
     steady: dict[str, Node] = field(default_factory=dict)  # of variables and shocks
+    predetermined: set[str] = field(default_factory=set)
     started: set[str] = field(default_factory=set)  # the names that were given a value there
     stages: dict[int, "SteadyState"] = field(default_factory=dict)
     steady_is_guess: bool = True

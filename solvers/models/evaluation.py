@@ -1,12 +1,12 @@
 """Run a model's formulas for many settings of its parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from solvers.models.description import Description
-from solvers.models.graph import Node, Tape
+from solvers.models.graph import Key, Node, Tape
 from solvers.verdict import Array
 
 
@@ -85,3 +85,28 @@ class Formulas:
         sizes = np.abs(inputs)
         sizes[:, self._steady[0]] = np.maximum(np.abs(steady), floors)[:, self._steady[1]]
         return self.tape.with_sizes(inputs, sizes)
+
+
+class Dependence:
+    """Which of some formulas each parameter moves."""
+
+    _STEADY = 1
+
+    def __init__(self, model: Description, nodes: list[Node]) -> None:
+        self._bit = {name: 2 << k for k, name in enumerate(model.parameters)}
+
+        def mark(key: Key) -> int:
+            kind, name, stage = key
+            if kind == "solved":
+                return self._bits(model.stages[stage].moved_by)
+            return {"override": self._bits([name]), "steady": self._STEADY}.get(kind, 0)
+
+        self._marks = model.graph.marks_below(nodes, mark)
+
+    def _bits(self, names: Iterable[str]) -> int:
+        return sum(self._bit.get(name, 0) for name in names)
+
+    def on(self, names: Iterable[str], steady: bool = False) -> Array:
+        """The formulas that read these parameters, or with `steady` the steady state."""
+        wanted = self._bits(names) | (self._STEADY if steady else 0)
+        return np.array([k for k, marks in enumerate(self._marks) if marks & wanted], np.int64)

@@ -156,6 +156,16 @@ class Graph:
         """The inputs of one formula of a finished model."""
         return [self.keys[node] for node in self.reach([root]) if node in self.keys]
 
+    def marks_below(self, roots: list[Node], mark: Callable[[Key], int]) -> list[int]:
+        """For each root, the union of the bits that `mark` gives to its inputs."""
+        bits: dict[Node, int] = {}
+        for node in self.reach(roots):
+            _, a, b = self._steps[node]
+            bits[node] = (
+                mark(self.keys[node]) if node in self.keys else bits.get(a, 0) | bits.get(b, 0)
+            )
+        return [bits[root] for root in roots]
+
     def has_dated(self, kind: str) -> bool:
         """Whether any formula reads an input of this kind at a date other than today."""
         return any(key[0] == kind and key[2] for key in self.keys.values())
@@ -252,7 +262,7 @@ class Graph:
         return ZERO  # comparisons, sign and floor
 
     def tape(self, roots: list[Node]) -> Tape:
-        nodes = self.below([ZERO, *roots])
+        nodes = self.reach([ZERO, *roots])
         place = {node: k for k, node in enumerate(nodes)}
         inputs: list[Key] = []
         steps = []

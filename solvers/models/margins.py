@@ -1,6 +1,6 @@
 """Margins and verdicts at many points, on the fastest kernel that a model's core allows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from solvers import checks
 from solvers.kernels.riccati import LARGEST_NEWTON
 from solvers.models.compiled import Compiled, Part
-from solvers.models.counting import margins_by_roots
+from solvers.models.counting import margins_by_roots, moduli_by_pieces, worth_splitting
 from solvers.models.evaluation import Settings
 from solvers.switching.cells import Cells
 from solvers.switching.criteria import (
@@ -24,10 +24,12 @@ from solvers.switching.periodic_lags import pattern_margins
 from solvers.switching.processes import process_growth
 from solvers.switching.radii import LARGEST_DENSE, pattern_growth
 from solvers.verdict import UNIT_TOLERANCE, Array, classify, deciding_margin
-from solvers.work import spend
+from solvers.work import SECOND, spend
 
+CHUNK = 2**23  # numbers held at once
 SETTING_UP = 500  # microseconds
 POINTS_A_MICROSECOND = 3
+QZ_CALL = 3000
 HUGE = 1e100  # stands in for an infinite coefficient, and can still be squared
 
 
@@ -60,6 +62,10 @@ class Points:
 
     def __len__(self) -> int:
         return next((len(index) for _, index in self.axes.values()), 1)
+
+    def take(self, piece: slice) -> "Points":
+        axes = {name: (values, index[piece]) for name, (values, index) in self.axes.items()}
+        return Points(self.overrides, axes)
 
     def distinct(self, names: set[str]) -> tuple[Settings, Array]:
         """The different settings of the parameters in `names`, and which one each point has."""
@@ -97,6 +103,19 @@ class Margins:
 
         return cls(*(whole(item.name) for item in fields(cls)))
 
+    @classmethod
+    def unknown(cls, count: int) -> "Margins":
+        return cls(
+            np.full(count, np.nan), np.full(count, np.nan), np.zeros(count), np.zeros(count, bool)
+        )
+
+    def take(self, points: Array) -> "Margins":
+        return Margins(*(getattr(self, item.name)[points] for item in fields(self)))
+
+    def put(self, points: Array, other: "Margins") -> None:
+        for item in fields(self):
+            getattr(self, item.name)[points] = getattr(other, item.name)
+
     @property
     def margin(self) -> Array:
         return deciding_margin(self.uniqueness, self.existence)
@@ -129,6 +148,8 @@ def cell_cost(model: Compiled, question: Question) -> float:
 def _core_cost(model: Compiled, question: Question) -> float:
     block, regimes = model.core.block, len(question.order or model.regimes)
     size, width = len(block.variables), block.lagged + len(block.leading)
+    if question.constant and block.irregular:
+        return QZ_CALL + 10 * size**2
     if question.constant:
         return width**2 / 5 + width**3 / 300 if block.lagged else size**3 / 100
     if block.lagged:
@@ -142,6 +163,26 @@ def _core_cost(model: Compiled, question: Question) -> float:
         return regimes * 4
     sampling = 1500 + question.effort.steps * size**2 / 500
     return sampling + min(regimes * size**2 / 2, LARGEST_DENSE) ** 3 / 400
+
+
+def margins_of(
+    model: Compiled,
+    points: Points,
+    question: Question,
+    progress: Callable[[int], object] | None = None,
+) -> Margins:
+    """In chunks, so that memory does not grow with the number of points."""
+    size = len(model.core.block.variables) + len(model.exogenous.block.variables)
+    held = len(question.order or model.regimes) * (3 * size**2 + len(model.linear.nodes))
+    held += len(question.order or ()) ** 2 + model.nonlinear * len(model.linear.variables) ** 2
+    step = max(4, int(min(CHUNK / (held + 30), SECOND / cell_cost(model, question))))
+    parts = []
+    for start in range(0, len(points), step):
+        chunk = points.take(slice(start, start + step))
+        parts.append(margins_at(model, chunk, question))
+        if progress:
+            progress(len(chunk))
+    return Margins.joined(parts)
 
 
 def margins_at(
@@ -177,10 +218,15 @@ def margins_at(
 
     def decide(part: Part, cells: Cells, wanted: Array) -> None:
         if (chosen := np.flatnonzero(wanted)).size:
-            if solved is None:
-                found = _core_margins(part, cells.take(chosen), regimes, order, question)
-            else:
+            found: tuple[Array, Array | float, Array | float]
+            if solved is not None:
                 found = *solved.margins(), 0.0
+            elif question.constant and (pieces := worth_splitting(part, points.axes, chosen.size)):
+                apart = [_each(cells_of(piece), chosen) for piece in pieces]
+                moduli = moduli_by_pieces(part.block, pieces, apart)
+                found = *margins_by_roots(part, _each(cells, chosen), regimes[0], moduli), 0.0
+            else:
+                found = _core_margins(part, cells.take(chosen), regimes, order, question)
             uniqueness[chosen], existence[chosen], error[chosen] = found
 
     aside = np.zeros(len(points), bool)
@@ -195,6 +241,11 @@ def margins_at(
         existence[chosen] = np.fmin(existence[chosen], -slowest)
         uniqueness[chosen[(slowest <= UNIT_TOLERANCE) & (fastest > UNIT_TOLERANCE)]] = np.nan
     return Margins(uniqueness, existence, error, ~defined)
+
+
+def _each(cells: Cells, chosen: Array) -> Array:
+    """The one regime's matrix at each of these points."""
+    return cells.matrices[cells.matrix_of[chosen], 0]
 
 
 def _core_margins(

@@ -4,6 +4,7 @@ import math
 import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -14,15 +15,19 @@ from numpy.typing import ArrayLike
 from solvers import checks
 from solvers.errors import ModelError, listing, shorten, suggestion, unknown
 from solvers.kernels.roots import pencil
-from solvers.models import display, foresight, limits
+from solvers.models import display, foresight, limits, sliders
 from solvers.models.compiled import Compiled
 from solvers.models.description import Description, Label
 from solvers.models.margins import Question
 from solvers.models.modfile.macros import read_text
 from solvers.models.modfile.reader import read_model
 from solvers.models.patterns import parse_pattern
+from solvers.models.ranking import Survey
+from solvers.models.repairs import Mender, Repair, repairs_of
+from solvers.models.signs import Axis
 from solvers.models.solution import Solution
-from solvers.models.sweep import Axis, Grid, sweep
+from solvers.models.sweep import Grid, Task, sweep
+from solvers.models.thresholds import Threshold
 from solvers.switching.criteria import (
     CRITERION_TABLE,
     DEFAULT_CRITERION,
@@ -31,9 +36,11 @@ from solvers.switching.criteria import (
     solve_stack,
 )
 from solvers.switching.growth import MAP, POINT, Effort
-from solvers.verdict import Array
+from solvers.verdict import Array, Verdict
+from solvers.work import SECOND
 
 GALLERY = {path.stem: path for path in sorted(Path(__file__).with_name("gallery").glob("*.mod"))}
+REPAIR_BUDGET = 5 * SECOND
 Parameters = Mapping[str, float] | None
 Pattern = str | Sequence[int | str] | None
 
@@ -51,8 +58,10 @@ class Model:
         text: The file's text.
     """
 
-    def __init__(self, description: Description, name: str, text: str) -> None:
-        self.compiled = Compiled(description)
+    def __init__(
+        self, description: Description, name: str, text: str, path: Path | None = None
+    ) -> None:
+        self.compiled, self.path = Compiled(description), path
         self.name, self.title, self.text = name, description.title or name, text
         self.variables, self.shocks = tuple(description.variables), tuple(description.shocks)
         self.labels: Mapping[str, Label] = description.labels
@@ -89,17 +98,7 @@ class Model:
 
     def range_of(self, name: str) -> tuple[float, float]:
         """The file's own range for a slider, or a round one around the default."""
-        if name in self.compiled.description.ranges:
-            return self.compiled.description.ranges[name]
-        value = self._defaults[name]
-        if 0.2 <= value < 1 or (
-            0 <= value <= 1 and (name in self.compiled.chain.moved_by or "rho" in name.lower())
-        ):
-            return 0.0, 1.0
-        if value == 0 or not math.isfinite(value) or abs(value) < 1e-100:
-            return -1.0, 1.0
-        reach = float(f"{(4 if abs(value) < 0.2 else 2.5) * value:.1g}")
-        return min(reach, 0.0), max(reach, 0.0)
+        return sliders.range_of(self.compiled, name)
 
     @property
     def core(self) -> tuple[str, ...]:
@@ -198,6 +197,72 @@ class Model:
             self.compiled, self.overrides(parameters), self.question(criterion, pattern, q, POINT)
         )
 
+    def survey(self, parameters: Parameters, question: Question, quick: bool = False) -> Survey:
+        return Survey(self.compiled, self.overrides(parameters), question, quick)
+
+    def thresholds(
+        self,
+        parameters: Parameters = None,
+        criterion: str | None = None,
+        pattern: Pattern = None,
+        q: float | None = None,
+        *,
+        names: Sequence[str] | None = None,
+    ) -> dict[str, Threshold]:
+        """For each parameter, the nearest value on either side at which the verdict changes.
+
+        Args:
+            parameters, criterion, pattern, q: As for `solve`.
+            names: The parameters to move, each on its own; by default all.
+
+        Returns:
+            Each one's `lower` and `upper` to 1e-6 or None, the verdicts `below` and `above` them,
+            and the `range` that was searched. Those that decide the verdict come first.
+        """
+        question = self.question(criterion, pattern, q)
+        if question.order is None:
+            self.transition(parameters)  # says why, if it is no chain
+        if names is None:
+            names = [name for name, value in self._defaults.items() if math.isfinite(value)]
+        survey = self.survey(parameters, question)
+        asked = [names] if isinstance(names, str) else names
+        return survey.ranked(survey.exact(map(self._parameter, asked)))
+
+    def repairs(
+        self,
+        parameters: Parameters = None,
+        criterion: str | None = None,
+        pattern: Pattern = None,
+        q: float | None = None,
+    ) -> list[Repair]:
+        """Small changes that were tried and make the model determinate, the likeliest first.
+
+        Args:
+            parameters, criterion, pattern, q: As for `solve`.
+
+        Returns:
+            Each with its `action`, the `reading` on which it is right, and new `parameters` or a
+            new `text`. There are none if the model is determinate.
+        """
+        solution = self.solve(parameters, criterion, pattern, q)
+        if solution.verdict == Verdict.determinate:
+            return []
+        survey = self.survey(parameters, self.question(criterion, pattern, q), quick=True)
+        found = survey.within(survey.cheapest_first(), REPAIR_BUDGET)
+        return self.repairs_from(solution, survey.remedies(found), REPAIR_BUDGET)
+
+    def repairs_from(
+        self, solution: Solution, remedies: Mapping[str, Threshold], budget: float
+    ) -> list[Repair]:
+        def works(text: str | None, values: Mapping[str, float]) -> bool:
+            model = self.compiled if text is None else Compiled(read_model(text, self.path))
+            question = replace(solution.question, effort=MAP)
+            tried = Solution(model, {**solution.case.overrides, **values}, question)
+            return tried.verdict == Verdict.determinate
+
+        case = solution.case if solution.fails_the_check else None
+        return repairs_of(Mender(self.text, works), case, remedies, budget)
+
     def exact_path(
         self,
         initial: Mapping[str, float],
@@ -250,6 +315,8 @@ class Model:
         *,
         largest: bool = False,
         progress: Callable[[int], object] | None = None,
+        margins: bool = True,
+        executor: Executor | None = None,
     ) -> Grid:
         """Margins and verdicts over two parameters.
 
@@ -258,6 +325,8 @@ class Model:
             criterion, parameters, pattern, q: As for `solve`.
             largest: Put the largest Lyapunov exponent in `margin` instead.
             progress: Is told how many more cells are done.
+            margins: False gives verdicts alone, by counting roots where that is quicker.
+            executor: Computes the grid in tiles, such as a process pool or a Dask client's.
 
         Returns:
             A grid whose arrays are indexed [y, x].
@@ -267,6 +336,16 @@ class Model:
             raise ModelError(f"x and y are both {up[0]}; choose two different parameters.", "y")
         if across[1].size * up[1].size > limits.CELLS:
             raise ModelError(f"The grid has over {limits.CELLS:,} cells; use fewer values.", "x")
+        if largest and not margins:
+            raise ModelError(
+                "The largest exponent is a margin, so it needs margins=True.", "largest"
+            )
+        if executor is not None and not isinstance(executor, Executor):
+            raise ModelError(
+                f"executor is {shorten(executor)}; give a concurrent.futures.Executor, such as a"
+                " Dask client's get_executor().",
+                "executor",
+            )
         if largest and self.lagged:
             raise ModelError(
                 f"The largest exponent does not apply. {self.refusal('lyapunov')}", "largest"
@@ -282,7 +361,8 @@ class Model:
                     raise ModelError(
                         f"{name} reaches {value:g}; a probability lies between 0 and 1.", name
                     )
-        grid = sweep(self.compiled, overrides, question, across, up, progress)
+        task = Task(self.compiled, overrides, question, across, up, margins)
+        grid = sweep(task, progress, executor)
         if grid.undefined.all():  # one point's own error says why
             Solution(
                 self.compiled, overrides | {across[0]: across[1][0], up[0]: up[1][0]}, question
@@ -379,7 +459,7 @@ def load_model(source: str | os.PathLike[str]) -> Model:
         )
     path = Path(source)
     text = read_text(path)
-    model = Model(read_model(text, path), path.stem, text)
+    model = Model(read_model(text, path), path.stem, text, path)
     for warning in model.warnings:
         warnings.warn(warning, stacklevel=2)
     return model

@@ -176,6 +176,7 @@ class Newton:
         length = np.linalg.norm(step / units, axis=1)
         waiting = np.arange(len(step))
         for halving in range(HALVINGS):
+            work.spend(50)
             values = point.values[waiting] - step[waiting] / 2**halving
             trial = self.residuals.at(settings.take(waiting), values)
             following = _times(inverse[waiting], trial.residuals)

@@ -15,7 +15,9 @@ from solvers import work
 from solvers.models.compiled import Compiled
 from solvers.models.instalments import CellTooCostly, Instalment
 from solvers.models.margins import Margins, Question, cell_cost, iterates
-from solvers.models.sweep import Axis, Grid, margins_on, sweep
+from solvers.models.regions import FAR
+from solvers.models.signs import Axis
+from solvers.models.sweep import Grid, Task, sweep
 from solvers.models.tracing import Lattice, Traced, trace
 from solvers.switching.criteria import CRITERION_TABLE, PLANAR
 from solvers.switching.growth import DRAFT, INTERPOLATED
@@ -30,6 +32,8 @@ GRID_BUDGET, LINE_BUDGET = 3 * work.SECOND, 40_000
 UNDERESTIMATE = 40  # how far a guess can fall short where the cells need a search
 FEWEST_ON_A_SIDE, COARSE_SIDE, FINE_SIDE = 3, 41, 201
 FEWEST_ON_A_LINE = 9
+COUNTING, DRAFT_COUNTING = 60_000, 4000
+SAMPLE, COUNTED_SIZES = (5, 5), ((257, 193), (129, 97), (65, 49))
 BEND = 8e-3
 
 
@@ -103,6 +107,33 @@ class Plan:
             return Lattice(49, 37, 1, 1)
         return Lattice(241, 161, 1, 1) if self.cost < CHEAP else Lattice(161, 121, 8, 8, BEND)
 
+    def _counted(self) -> Traced | None:
+        """The whole map at once, if counting its roots is quick."""
+
+        def task(columns: int, rows: int) -> Task:
+            axes = self.axes(columns, rows)
+            return Task(self.model, self.overrides, self.question, *axes, exact=False)
+
+        each = task(*SAMPLE).counting_cost()
+        budget = DRAFT_COUNTING if self.draft else COUNTING
+        sizes = [size for size in COUNTED_SIZES if np.prod(size) * each <= budget]
+        if not sizes and np.prod(COUNTED_SIZES[-1]) * each > BUDGET:
+            return None
+        chosen = task(*(sizes or COUNTED_SIZES[-1:])[0])
+        margins, _ = work.within(LONGEST_GRID, chosen.counted)
+        if margins is None:
+            return None
+        found = chosen.regions(margins)
+        fields = (each.clip(-FAR, FAR) for each in (found.uniqueness, found.existence))
+        return Traced(
+            next(fields), next(fields), found.error, False, np.zeros((0, 3)), 1.0, estimated=True
+        )
+
+    def trace_regions(self, lattice: Lattice, earlier: Array) -> Traced:
+        """As `trace`, for a map of which only the verdicts are shown."""
+        self.check()
+        return (None if len(earlier) else self._counted()) or self.trace(lattice, earlier)
+
     def trace(self, lattice: Lattice, earlier: Array) -> Traced:
         """One instalment of the map, which carries on from the `earlier` points."""
         self.check()
@@ -112,7 +143,7 @@ class Plan:
         axes, size = self.axes(lattice.columns, lattice.rows), len(self.model.core.block.variables)
 
         def at(asked: Question, columns: Array, rows: Array) -> Margins:
-            return margins_on(self.model, self.overrides, asked, *axes, columns, rows)
+            return Task(self.model, self.overrides, asked, *axes).at(columns, rows)
 
         def plainly(columns: Array, rows: Array) -> Margins:
             return at(question, columns, rows)
@@ -142,7 +173,7 @@ class Plan:
         self.check()
 
         def grid(side: int) -> Grid:
-            return sweep(self.model, self.overrides, self.question, *self.axes(side, side))
+            return sweep(Task(self.model, self.overrides, self.question, *self.axes(side, side)))
 
         side = int(np.clip(np.sqrt(GRID_BUDGET / self.cost), FEWEST_ON_A_SIDE, FINE_SIDE))
         return _as_fine_as_allowed(side, FEWEST_ON_A_SIDE, 2, grid)
@@ -153,7 +184,9 @@ class Plan:
 
         def margins(points: int) -> tuple[Array, Array]:
             across, up = self.axes(points, 1)[0], (self.names[1], np.array([height]))
-            grids = (sweep(self.model, self.overrides, asked, across, up) for asked in questions)
+            grids = (
+                sweep(Task(self.model, self.overrides, asked, across, up)) for asked in questions
+            )
             return across[1], np.array([grid.margin[0] for grid in grids])
 
         points = int(np.clip(LINE_BUDGET / self.cost, FEWEST_ON_A_LINE, most))

@@ -1,6 +1,6 @@
 """The regions of a map, as fields whose zero lines are their edges."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,13 +16,15 @@ UNDEFINED = -1.0  # the error of a point that has no steady state, or no finite 
 class Regions:
     """Margins on a lattice, indexed [y, x]. Each field is positive inside its region.
 
-    With `bands`, margins that are within their error of zero form a region of their own.
+    With `bands`, margins that are within their error of zero form a region of their own. If they
+    are `estimated`, only their signs and their zero lines are right.
     """
 
     uniqueness: Array
     existence: Array
     error: Array
     bands: bool
+    estimated: bool = field(default=False, kw_only=True)
 
     @property
     def margin(self) -> Array:
@@ -45,7 +47,7 @@ class Regions:
         if gaps.all() or not gaps.any():
             return self
         nearest = tuple(distance_transform_edt(gaps, return_distances=False, return_indices=True))
-        return Regions(self.uniqueness[nearest], self.existence[nearest], self.error, self.bands)
+        return replace(self, uniqueness=self.uniqueness[nearest], existence=self.existence[nearest])
 
     def having(self, verdict: Verdict) -> Array:
         return (self.codes == list(Verdict).index(verdict)) & ~self.undefined

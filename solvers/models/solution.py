@@ -10,7 +10,7 @@ from solvers import checks
 from solvers.constant.diagnosis import Root
 from solvers.constant.sims import SimsSolution
 from solvers.errors import ModelError, unknown
-from solvers.models import display
+from solvers.models import display, hints
 from solvers.models.case import Case
 from solvers.models.compiled import Compiled
 from solvers.models.doubts import criterion_doubts, shock_doubts
@@ -20,7 +20,6 @@ from solvers.models.law import Law, Withheld, frozen_law, law_of
 from solvers.models.margins import Question
 from solvers.models.responses import announced_path
 from solvers.models.statistics import Statistics, shock_factor
-from solvers.models.timing import timing_hints
 from solvers.switching.chains import regime_path
 from solvers.switching.long_run import regime_moments
 from solvers.switching.moments import follow
@@ -50,16 +49,16 @@ class Solution:
 
     def __init__(self, model: Compiled, overrides: Mapping[str, float], question: Question) -> None:
         self.compiled, self.question = model, question
-        self._case = Case(model, overrides, question)
-        self._judgement = judged = judge_case(self._case)
-        self.system, self.transition = self._case.system, self._case.transition
+        self.case = Case(model, overrides, question)
+        self._judgement = judged = judge_case(self.case)
+        self.system, self.transition = self.case.system, self.case.transition
         self.verdict, self.reason = judged.verdict, judged.reason
-        self.criterion, self.margin, self.error = self._case.criterion, judged.margin, judged.error
+        self.criterion, self.margin, self.error = self.case.criterion, judged.margin, judged.error
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Doubts about this answer, after those about the file."""
-        case, outcome = self._case, self._outcome
+        case, outcome = self.case, self._outcome
         law = outcome if isinstance(outcome, Law) else None
         doubts = [*self.compiled.warnings]
         doubts += self.compiled.steady_doubts.at(case.overrides, np.unique(case.states))
@@ -71,37 +70,51 @@ class Solution:
         return tuple(dict.fromkeys(doubts))
 
     @property
-    def hints(self) -> list[str]:
-        """What to look at in the file when a constant-coefficient check fails."""
+    def fails_the_check(self) -> bool:
+        """Whether constant coefficients leave many stable solutions or none."""
         failed = self.verdict in (Verdict.indeterminate, Verdict.no_stable_solution)
-        return timing_hints(self._case) if failed and self.question.constant else []
+        return failed and self.question.constant
 
-    @property
+    @cached_property
+    def hints(self) -> list[str]:
+        """What to look at when a constant model fails its check, or leaves a unit root."""
+        searched = hints.parameter_hints(self.case) if self.fails_the_check else []
+        return [*self.pointers, *searched]
+
+    @cached_property
+    def pointers(self) -> list[str]:
+        """The `hints` that need no search."""
+        if not self.fails_the_check:
+            law = self.dynamics if self.question.constant else None
+            return [] if law is None else hints.unit_root_hint(self.case, law[0])
+        return [hints.counted_hint(self.case), *self.timing_slips, *hints.blame_hint(self.case)]
+
+    @cached_property
     def timing_slips(self) -> list[str]:
-        """The `hints` that point at an equation. The first hint only counts variables."""
-        return self.hints[1:]
+        """The `hints` that point at one equation."""
+        return hints.slip_hints(self.case) if self.fails_the_check else []
 
     @property
     def radii(self) -> tuple[float, float]:
         """The core's solution radius and sunspot radius, as in `solve_switching`."""
-        return radii(self._case)
+        return radii(self.case)
 
     def _index(self, regime: int, name: str = "regime") -> int:
         return checks.whole(regime, name, 1, len(self.compiled.regimes)) - 1
 
     def frozen(self, regime: int = 1) -> SimsSolution:
         """Sims's solution if this regime lasted for ever. Its first entries are the variables."""
-        return self._case.frozen(self._index(regime))
+        return self.case.frozen(self._index(regime))
 
     @property
     def roots(self) -> tuple[Root, ...]:
         """The first regime's roots, each with the variables that it moves."""
-        return self._case.first.diagnosis.roots
+        return self.case.first.diagnosis.roots
 
     @property
     def in_play(self) -> list[int]:
         """The regimes that occur, counted from 0."""
-        return np.unique(self._case.states).tolist()
+        return np.unique(self.case.states).tolist()
 
     def deciding_roots(self, regime: int) -> Array:
         """A frozen regime's roots, without the stable ones of the shock processes."""
@@ -119,15 +132,15 @@ class Solution:
     def eigenvalues(self) -> Array:
         """The roots by rising modulus. Under switching there is a row for each regime, frozen."""
         if self.question.constant:
-            return self._case.first.eigenvalues
-        rows = [self._case.frozen(int(regime)).eigenvalues for regime in self.compiled.regimes]
+            return self.case.first.eigenvalues
+        rows = [self.case.frozen(int(regime)).eigenvalues for regime in self.compiled.regimes]
         width = max(map(len, rows))
         return np.array([row if len(row) else np.full(width, np.nan) for row in rows])
 
     @cached_property
     def steady_state(self) -> dict[str, float] | None:
         """Each variable's level. None if a linear model has none, as when a unit root drifts."""
-        settings = Settings(self._case.overrides, 1, int(self._case.states[0]))
+        settings = Settings(self.case.overrides, 1, int(self.case.states[0]))
         steady = self.compiled.steady.solve(settings)[0]
         if not np.isfinite(steady).all():
             return None
@@ -136,7 +149,7 @@ class Solution:
     @property
     def covariances(self) -> Array:
         """The shocks' covariance in each regime or phase; the identity if the file gives none."""
-        return self._case.covariances[self._case.states]
+        return self.case.covariances[self.case.states]
 
     @property
     def covariance(self) -> Array:
@@ -146,7 +159,7 @@ class Solution:
     @cached_property
     def _outcome(self) -> Law | ModelError:
         try:
-            return law_of(self._case, self._judgement)
+            return law_of(self.case, self._judgement)
         except ModelError as error:
             return error
 
@@ -195,7 +208,7 @@ class Solution:
             Each variable's path, by name.
         """
         impulse, periods = self._impulse(shock), checks.whole(periods, "periods", 1, MOST_PERIODS)
-        states, moves_on = self._case.states, self.question.order is not None
+        states, moves_on = self.case.states, self.question.order is not None
         wanted = states[0] if regime is None else self._index(regime)
         if wanted not in states:
             raise ModelError(f"Regime {regime} is not in the pattern.", "regime")
@@ -219,16 +232,16 @@ class Solution:
         """
         law, states = self._law, regime_path(self.transition, periods, seed)
         values, vectors = np.linalg.eigh(
-            checks.finite_array(self._case.covariances, "the shocks' covariance")
+            checks.finite_array(self.case.covariances, "the shocks' covariance")
         )
         roots = (vectors * np.sqrt(values.clip(0))[:, None]) @ vectors.swapaxes(1, 2)
         draws = np.random.default_rng([seed, 1]).normal(size=(periods, values.shape[1]))
         pushes = np.empty((periods, law.impact.shape[1]))
         for state in np.unique(states):
-            loading = law.impact[state] @ roots[self._case.states[state]]
+            loading = law.impact[state] @ roots[self.case.states[state]]
             pushes[states == state] = draws[states == state] @ loading.T
         path = follow((law.dynamics[state] for state in states[1:]), pushes[1:], pushes[0])
-        return self._case.states[states[: len(path)]] + 1, self._named(path)
+        return self.case.states[states[: len(path)]] + 1, self._named(path)
 
     def moments(self) -> tuple[Array, Array] | None:
         """E[x_t x_tᵀ | s] and E[x_{t+1} x_tᵀ | s] for each regime or phase s; None if they do not
@@ -248,9 +261,9 @@ class Solution:
         Returns:
             Long-run moments under the file's shocks. NaN marks a variable that has none.
         """
-        states = self._case.states
+        states = self.case.states
         chosen = np.ones(len(states), bool) if regime is None else states == self._index(regime)
-        return Statistics(self._case, self._law, np.flatnonzero(chosen).tolist())
+        return Statistics(self.case, self._law, np.flatnonzero(chosen).tolist())
 
     def announced_spell(
         self, shock: str, length: int, periods: int = 20, regime: int = 2, after: int = 1
@@ -277,7 +290,7 @@ class Solution:
         try:
             path = announced_path(
                 self.system.during([index] * length),
-                frozen_law(self._case, after - 1).dynamics[0],
+                frozen_law(self.case, after - 1).dynamics[0],
                 np.tile(self._impulse(shock), (length, 1)),
                 checks.whole(periods, "periods", 1, MOST_PERIODS),
             )

@@ -10,13 +10,16 @@ from scipy import optimize
 from solvers import work
 from solvers.errors import NoSteadyState, listing
 from solvers.models.description import Description
-from solvers.models.evaluation import Formulas, Settings
+from solvers.models.evaluation import Dependence, Formulas, Settings
+from solvers.models.graph import Node
 from solvers.models.linearise import at_steady_state
 from solvers.models.newton import CONVERGED, Newton, Point, Residuals
+from solvers.models.steady_blocks import BlockSearch
 from solvers.verdict import Array
 
 ACCEPTED = 1e-5  # residual of a steady state that the file gives, relative to the equation's terms
 ROUNDED = 1e-3  # the same for one that is used with a warning, as Dynare would accept it
+UNMOVED = 1e-13  # the same for one that need not be looked for again
 UNDERFLOW = 1e-200
 HUGE = 1e10  # stands in for a residual that is not finite
 FIRST_STRIDE, SHORTEST_STRIDE = 0.125, 0.005  # shares of the way from the file's parameters
@@ -39,6 +42,7 @@ class SteadyState:
         self._parameters = Formulas(model, list(model.parameters.values()))
         self.moved_by: dict[str, None] = self.given.moved_by | self.residuals.formulas.moved_by
         self.newton = Newton(model, nodes, self.residuals) if model.steady_is_guess else None
+        self._zeros = self._conditions(nodes)
 
     def judged(self, settings: Settings, values: Array) -> Point:
         """The residuals of values that were written down, and so may be rounded."""
@@ -48,6 +52,27 @@ class SteadyState:
 
     def holds(self, settings: Settings, values: Array) -> Array:
         return self.judged(settings, values).misfit.max(axis=1) <= ACCEPTED
+
+    def _conditions(self, residuals: list[Node]) -> list[Node]:
+        """What is zero at the steady state: the residuals, and its gaps to the file's formulas."""
+        model = self.model
+        given = [
+            model.graph.subtract(model.steady[name], model.graph.input("steady", name))
+            for name in ([] if self.newton else model.variables)
+        ]
+        return given + (residuals if self.newton or model.check_steady else [])
+
+    @cached_property
+    def _dependence(self) -> Dependence:
+        return Dependence(self.model, self._zeros)
+
+    def stays(self, names: set[str], settings: Settings, values: Array) -> Array:
+        """The rows in which `values` is still the steady state, when only these names move."""
+        touched = [self._zeros[k] for k in self._dependence.on(names)]
+        if not touched:
+            return np.ones(settings.count, bool)
+        gaps, sizes = Formulas(self.model, touched).with_sizes(settings, values)
+        return np.asarray((np.abs(gaps) <= CONVERGED * sizes).all(axis=1))
 
     def solve(self, settings: Settings) -> Array:
         """The steady state in each row, or NaN where there is none."""
@@ -59,7 +84,9 @@ class SteadyState:
                 given[(point.misfit > allowed).any(axis=1)] = np.nan
             return given
         with np.errstate(all="ignore"):
-            found = self.newton.solve(settings, np.repeat(self._baseline, settings.count, axis=0))
+            found = np.repeat(self._baseline, settings.count, axis=0)
+            moved = np.flatnonzero(self.residuals.at(settings, found).misfit.max(axis=1) > UNMOVED)
+            found[moved] = self.newton.solve(settings.take(moved), found[moved])
             if (failed := np.flatnonzero(np.isnan(found[:, 0]))).size:
                 found[failed] = self._from_the_guess(settings.take(failed), given[failed])
             if (failed := np.flatnonzero(np.isnan(found[:, 0]))).size:
@@ -110,7 +137,10 @@ class SteadyState:
             found = self.newton.solve(settings, start)
             if np.isfinite(found).all() and not self._underflows(settings, guess, found):
                 return found
-        return np.full(guess.shape, np.nan)
+        by_blocks = BlockSearch(self.model, self.newton, settings, guess[0])
+        found = self.newton.solve(settings, by_blocks.values[None])
+        solved = not by_blocks.obstacle and not self._underflows(settings, guess, found)
+        return found if solved else np.full(guess.shape, np.nan)
 
     def _underflows(self, settings: Settings, guess: Array, found: Array) -> bool:
         """Whether an equation holds only because exp(-1000) is zero to a computer."""
@@ -158,11 +188,12 @@ class SteadyState:
                 f"There is no steady state at these parameters: {listing(undefined)} cannot be"
                 " computed."
             )
-        elif self.model.steady_is_guess:
-            message = (
-                f"No steady state was found. At the starting values {offenders}. If there is one,"
-                " give closer values in initval, or a steady_state_model block."
+        elif self.newton is not None:
+            obstacle = BlockSearch(self.model, self.newton, settings, given[0]).obstacle or (
+                f"At the starting values {offenders}. If there is one, give closer values in"
+                " initval, or a steady_state_model block."
             )
+            message = f"No steady state was found. {obstacle}"
         else:
             message = f"steady_state_model does not solve the equations: {offenders}."
         return NoSteadyState(f"{message} {self.model.steady_advice}".strip())

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from solvers.constant.blocks import simultaneous_blocks
 from solvers.kernels.linear import eliminate_statics
 from solvers.kernels.threads import in_parallel
 from solvers.models.linearise import CURRENT, LAG, LEAD, SHOCK, Linearisation
@@ -31,6 +32,11 @@ class Block:
     column_of: Array
     irregular: bool = False
 
+    @property
+    def width(self) -> int:
+        """How many roots it has."""
+        return self.lagged + len(self.leading)
+
     def reduce(self, values: Array) -> Array:
         """[current | lead | lag] for each row of coefficients, with the static variables gone."""
         size = len(self.variables)
@@ -52,12 +58,16 @@ class Structure:
     The core's `downstream` part looks only backwards too, and nothing that looks forward depends
     on it: a price level, say. Wherever it is stable, the `deciding` rest settles the verdict.
     Variables that merely report on the others belong to no block.
+
+    Equations and variables that must be solved together share a group. A singular model has none.
     """
 
     exogenous: Block
     core: Block
     deciding: Block
     downstream: Block
+    group_of_row: Array | None = None
+    group_of_column: Array | None = None
 
 
 def _block(linear: Linearisation, rows: Array, columns: Array, counted: Array) -> Block:
@@ -82,6 +92,16 @@ def _block(linear: Linearisation, rows: Array, columns: Array, counted: Array) -
     )
 
 
+def _groups(present: sparse.csr_array) -> tuple[Array | None, Array | None]:
+    blocks = simultaneous_blocks(present.toarray() > 0)
+    if blocks is None:
+        return None, None
+    of_row, of_column = np.zeros((2, present.shape[0]), np.int64)
+    for group, (rows, columns) in enumerate(blocks):
+        of_row[rows], of_column[columns] = group, group
+    return of_row, of_column
+
+
 def split_model(linear: Linearisation) -> Structure:
     size, own = len(linear.variables), linear.slots != SHOCK
     slots, rows, columns = linear.slots[own], linear.rows[own], linear.columns[own]
@@ -95,7 +115,8 @@ def split_model(linear: Linearisation) -> Structure:
     solves = csgraph.maximum_bipartite_matching(links(rows[present], columns[present]), "column")
     if (solves < 0).any():
         nothing, whole = (_block(linear, part, part, own) for part in (everything[:0], everything))
-        return Structure(nothing, replace(whole, irregular=True), whole, nothing)
+        groups = _groups(links(rows, columns))
+        return Structure(nothing, replace(whole, irregular=True), whole, nothing, *groups)
     needs = links(solves[rows], columns)
     group = csgraph.connected_components(needs, connection="strong")[1]
     within = group[solves[rows]] == group[columns]
@@ -116,5 +137,29 @@ def split_model(linear: Linearisation) -> Structure:
     own_dynamics = own.copy()
     own_dynamics[own] = within
     return Structure(
-        block(~endogenous), block(core), block(deciding), block(core & ~deciding, own_dynamics)
+        block(~endogenous),
+        block(core),
+        block(deciding),
+        block(core & ~deciding, own_dynamics),
+        group[solves],
+        group,
     )
+
+
+def split_block(
+    linear: Linearisation, structure: Structure, block: Block, entries: Array
+) -> tuple[Block, Block]:
+    """The groups of a block whose roots these entries move, and its other groups.
+
+    What links one group to another moves no root, and is left out.
+    """
+    assert structure.group_of_row is not None and structure.group_of_column is not None
+    of_row, of_column = structure.group_of_row, structure.group_of_column
+    within = linear.slots != SHOCK
+    within[within] = of_row[linear.rows[within]] == of_column[linear.columns[within]]
+    moved = np.isin(of_row[block.rows], of_row[linear.rows[entries[within[entries]]]])
+    first, second = (
+        _block(linear, rows, np.flatnonzero(np.isin(of_column, of_row[rows])), within)
+        for rows in (block.rows[moved], block.rows[~moved])
+    )
+    return first, second

@@ -1,21 +1,26 @@
 """Verdicts over a grid of two parameters."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+import pickle
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor, as_completed
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
 from solvers.errors import ModelError
 from solvers.models.compiled import Compiled
 from solvers.models.description import Label
-from solvers.models.margins import Margins, Points, Question, cell_cost, margins_at
+from solvers.models.margins import Margins, Points, Question, cell_cost, margins_of
 from solvers.models.regions import FAR, UNDEFINED, Regions
+from solvers.models.signs import Axis, counter_within, settle, tally_grid
 from solvers.switching.criteria import PLANAR
 from solvers.verdict import VERDICTS, Array
+from solvers.work import SECOND
 
-Axis = tuple[str, Array]
-CHUNK = 2**23  # numbers held at once, so that memory does not grow with the grid
-SECONDS_PER_CHUNK = 1.0
+Progress = Callable[[int], object] | None
+FEWEST_COUNTED = 64  # cells; fewer do not repay the setting up
+TILE_WORK, FEWEST_TILES = 10 * SECOND, 16
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,8 @@ class Grid:
 
     Attributes:
         x, y: Each axis's parameter and its values.
-        margin: A growth rate per period that is positive where the model is determinate.
+        margin: A growth rate per period that is positive where the model is determinate. It is
+            NaN throughout if only verdicts were asked for.
         error: The margin's numerical error.
         verdict: A `Verdict` for each cell.
         undefined: Cells with no steady state or no finite coefficients. Their margin is NaN and
@@ -60,70 +66,123 @@ class Grid:
             raise ModelError("A map needs at least two different values along each axis.", "result")
         whole, cells = self.setting.regions, np.ix_(rows, columns)
         margins = (values[cells].clip(-FAR, FAR) for values in (whole.uniqueness, whole.existence))
-        return (across, up), Regions(next(margins), next(margins), whole.error[cells], whole.bands)
+        regions = Regions(next(margins), next(margins), whole.error[cells], whole.bands)
+        return (across, up), replace(regions, estimated=whole.estimated)
 
 
-def margins_on(
-    model: Compiled,
-    overrides: Mapping[str, float],
-    question: Question,
-    x: Axis,
-    y: Axis,
-    columns: Array,
-    rows: Array,
-    progress: Callable[[int], object] | None = None,
-) -> Margins:
-    """Margins at the points (x[columns[k]], y[rows[k]])."""
-    size = len(model.core.block.variables) + len(model.exogenous.block.variables)
-    held = (
-        len(question.order or model.regimes) * (3 * size**2 + len(model.linear.nodes))
-        + len(question.order or ()) ** 2
-    )
-    if model.nonlinear:
-        held += len(model.linear.variables) ** 2
-    step = max(
-        4, int(min(CHUNK / (held + 30), SECONDS_PER_CHUNK * 1e6 / cell_cost(model, question)))
-    )
-    parts = []
-    for start in range(0, len(rows), step):
-        piece = slice(start, start + step)
-        points = Points(overrides, {x[0]: (x[1], columns[piece]), y[0]: (y[1], rows[piece])})
-        parts.append(margins_at(model, points, question))
-        if progress:
-            progress(len(points))
-    return Margins.joined(parts)
+@dataclass(frozen=True)
+class Task:
+    """A grid to compute. Unless it is `exact`, margins need only have the right signs."""
+
+    model: Compiled
+    overrides: Mapping[str, float]
+    question: Question
+    x: Axis
+    y: Axis
+    exact: bool = True
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.y[1]), len(self.x[1])
+
+    def at(self, columns: Array, rows: Array, progress: Progress = None) -> Margins:
+        """True margins at the points (x[columns[k]], y[rows[k]])."""
+        axes = {self.x[0]: (self.x[1], columns), self.y[0]: (self.y[1], rows)}
+        return margins_of(self.model, Points(self.overrides, axes), self.question, progress)
+
+    def counting_cost(self) -> float:
+        """A guess at one cell's work by counting; infinite if that is no quicker than its roots."""
+        counter = counter_within(self.model, self.overrides, self.question, self.x, self.y)
+        across, up = (values.ravel() for values in np.meshgrid(self.x[1], self.y[1]))
+        return counter.cost_along({self.x[0]: across, self.y[0]: up}) if counter else np.inf
+
+    def counted(self) -> Margins | None:
+        """Every cell, row by row, if counting the roots is quicker than finding them."""
+        if np.prod(self.shape) < FEWEST_COUNTED:
+            return None
+        counter = counter_within(self.model, self.overrides, self.question, self.x, self.y)
+        if counter is None:
+            return None
+        tally = tally_grid(counter, self.x, self.y)
+        if not tally.sure.any():
+            return None
+        return settle(tally, self.shape, lambda cells: self.at(*divmod(cells, self.shape[1])[::-1]))
+
+    def compute(self, progress: Progress = None) -> Margins:
+        """Every cell, row by row."""
+        if not self.exact and (counted := self.counted()):
+            if progress:
+                progress(len(counted.error))
+            return counted
+        # Cells that share their matrices go together, so they stay in one chunk.
+        grid = np.arange(np.prod(self.shape)).reshape(self.shape)
+        cells = (grid if self.y[0] in self.model.core.moved_by else grid.T).ravel()
+        rows, columns = divmod(cells, self.shape[1])
+        return self.at(columns, rows, progress).take(np.argsort(cells))
+
+    def regions(self, margins: Margins) -> Regions:
+        error = np.where(margins.undefined, UNDEFINED, margins.error)
+        fields = (
+            each.reshape(self.shape) for each in (margins.uniqueness, margins.existence, error)
+        )
+        bands = len(self.model.core.block.variables) > PLANAR
+        return Regions(next(fields), next(fields), next(fields), bands, estimated=not self.exact)
 
 
-def sweep(
-    model: Compiled,
-    overrides: Mapping[str, float],
-    question: Question,
-    x: Axis,
-    y: Axis,
-    progress: Callable[[int], object] | None = None,
-) -> Grid:
-    shape = len(y[1]), len(x[1])
-    # Cells that share their matrices go together, so they stay in one chunk.
-    by_column = y[0] not in model.core.moved_by
-    rows, columns = (index.ravel("F" if by_column else "C") for index in np.indices(shape))
-    margins = margins_on(model, overrides, question, x, y, columns, rows, progress)
+@lru_cache(1)
+def _unpickled(task: bytes) -> Task:
+    unpickled: Task = pickle.loads(task)
+    return unpickled
 
-    def arranged(values: Array) -> Array:
-        return values.reshape(shape, order="F" if by_column else "C")
 
-    regions = Regions(
-        arranged(margins.uniqueness),
-        arranged(margins.existence),
-        arranged(np.where(margins.undefined, UNDEFINED, margins.error)),
-        bands=len(model.core.block.variables) > PLANAR,
-    )
-    labels, values = model.description.labels, model.values(overrides)
+def _tile(task: bytes, rows: slice, columns: slice) -> Margins:
+    """Runs on the executor's workers, each of which unpacks the model once."""
+    whole = _unpickled(task)
+    x, y = (whole.x[0], whole.x[1][columns]), (whole.y[0], whole.y[1][rows])
+    return replace(whole, x=x, y=y).compute()
+
+
+def _tiles(task: Task) -> Iterator[tuple[slice, slice]]:
+    """Each is little to lose with a worker, and much beside the cost of sending it."""
+    height, width = task.shape
+    cells = min(TILE_WORK / cell_cost(task.model, task.question), height * width / FEWEST_TILES)
+    if not task.exact:
+        cells = max(cells, FEWEST_COUNTED)
+    across = int(np.clip(cells, 1, width))
+    up = max(1, int(cells / across))
+    for top in range(0, height, up):
+        for left in range(0, width, across):
+            yield slice(top, top + up), slice(left, left + across)
+
+
+def _spread(task: Task, executor: Executor, progress: Progress) -> Margins:
+    packed, cells = pickle.dumps(task), np.arange(np.prod(task.shape)).reshape(task.shape)
+    places = {executor.submit(_tile, packed, *tile): cells[tile].ravel() for tile in _tiles(task)}
+    margins = Margins.unknown(cells.size)
+    try:
+        for done in as_completed(places):
+            margins.put(places[done], done.result())
+            if progress:
+                progress(len(places[done]))
+    except BaseException:
+        for waiting in places:
+            waiting.cancel()
+        raise
+    return margins
+
+
+def sweep(task: Task, progress: Progress = None, executor: Executor | None = None) -> Grid:
+    margins = _spread(task, executor, progress) if executor else task.compute(progress)
+    labels, values = task.model.description.labels, task.model.values(task.overrides)
+    (x, _), (y, _), shape = task.x, task.y, task.shape
     return Grid(
-        x,
-        y,
-        arranged(margins.margin),
-        arranged(margins.error),
-        VERDICTS[arranged(margins.codes)],
-        arranged(margins.undefined),
-        Setting((labels[x[0]], labels[y[0]]), (values[x[0]], values[y[0]]), question, regions),
+        task.x,
+        task.y,
+        margins.margin.reshape(shape) if task.exact else np.full(shape, np.nan),
+        margins.error.reshape(shape),
+        VERDICTS[margins.codes.reshape(shape)],
+        margins.undefined.reshape(shape),
+        Setting(
+            (labels[x], labels[y]), (values[x], values[y]), task.question, task.regions(margins)
+        ),
     )

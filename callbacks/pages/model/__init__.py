@@ -2,6 +2,7 @@
 
 from callbacks.pages.model import equations, matrices, small_cases
 from callbacks.pages.page import Page, Screen
+from callbacks.panels.advice import Advice, with_repairs
 from callbacks.state.view import View
 from layouts.screen import Content
 
@@ -30,4 +31,8 @@ def screen(view: View) -> Screen:
     return _INPUTS[view.input][2](view)
 
 
-PAGE = Page("/model", "Model", "And my own model?", controls, screen, editor)
+def advice(view: View) -> Advice:
+    return with_repairs(view) if view.input == View.input.default else Advice()
+
+
+PAGE = Page("/model", "Model", "And my own model?", controls, screen, editor, advice=advice)

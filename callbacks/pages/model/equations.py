@@ -70,7 +70,7 @@ def screen(view: View) -> Screen:
     solution = solve(view)
     return Screen(
         view,
-        verdict_box(view, solution, *solution.hints[:MOST_HINTS]),
+        verdict_box(view, solution, *solution.pointers[:MOST_HINTS]),
         [None, roots, responses.responses],
         lambda: _folds(view, solution),
     )

@@ -54,9 +54,10 @@ def _curves(
     curves, exact = saddles.nullclines(plane, rest, corners)
     traces: list[Trace] = []
     labels: list[object] = []
-    for curve, symbol, colour in zip(curves, symbols, draw.NULLCLINE_COLOURS, strict=True):
+    for k, (curve, symbol) in enumerate(zip(curves, symbols, strict=True)):
+        colour = draw.NULLCLINE_COLOURS[k]
         traces.append(line(*xy(curve), f"Δ{symbol} = 0{when}", colour, width, dash, legend=False))
-        labels += draw.curve_label(curve, corners, f"Δ{symbol} = 0", colour) * current
+        labels += draw.curve_label(curve, corners, f"Δ{symbol} = 0", colour, k) * current
     if not exact:
         notes.append("The curves Δ = 0 are linearised.")
     saddle = linear = saddles.linear_saddle(plane, rest, corners[0])

@@ -29,6 +29,7 @@ class EquationReader:
             name: self.graph.input("variable", name, -(name in predetermined))
             for name in model.variables
         }
+        model.predetermined = set(predetermined)
         self.first_use: dict[str, int] = {}
 
     def shifted(self, node: Node, periods: int) -> Node:
@@ -148,6 +149,7 @@ class EquationReader:
                     self.graph.subtract(left, right),
                     tag,
                     self.source.code[start:end],
+                    self.source.own_line(start),
                 )
                 found.append((equation, "dynamic" in tags))
         if len(static_only) != sum(dynamic for _, dynamic in found):

@@ -60,6 +60,10 @@ class Source:
     def row(self, offset: int) -> int:
         return min(bisect_right(self._starts, offset), len(self.lines)) - 1
 
+    def own_line(self, offset: int) -> int | None:
+        line = self.lines[self.row(offset)]
+        return None if line.file else line.number
+
     def place(self, offset: int) -> str:
         return self.lines[self.row(offset)].place
 

@@ -64,7 +64,7 @@ def test_the_root_at_fault_is_in_the_block_that_fails():
         k = 1.01*k(-1) - 0.1*c + a; c = c(+1) + 0.02*k; end;"""
     solution = parse_model(text).solve()
     assert [root.value for root in solution.roots if root.at_fault] == [pytest.approx(0.5)]
-    assert "If a is a shock process" in solution.hints[1]
+    assert "If a is a shock process" in solution.timing_slips[0]
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def test_the_root_at_fault_is_in_the_block_that_fails():
     ],
 )
 def test_no_hint_for_a_variable_outside_the_root_at_fault(equation):
-    assert len(new_keynesian("k (long_name='capital stock')", equation).solve().hints) == 1
+    assert not new_keynesian("k (long_name='capital stock')", equation).solve().timing_slips
 
 
 @pytest.mark.parametrize("rule", ["phi*b = b(+1) + d", "b = (b(+1) + d)/phi", "b(+1) = r - d"])
@@ -84,7 +84,7 @@ def test_no_hint_for_a_weak_rule(rule):
     text = f"""var b d r; varexo e; parameters phi; phi = 0.8;
         model; {rule}; r = phi*b; d = 0.5*d(-1) + e; end;"""
     solution = parse_model(text).solve()
-    assert solution.verdict == "indeterminate" and len(solution.hints) == 1
+    assert solution.verdict == "indeterminate" and not solution.timing_slips
 
 
 @pytest.mark.parametrize(
@@ -94,5 +94,5 @@ def test_no_hint_for_a_weak_rule(rule):
 def test_a_misdated_stock_is_found_whatever_its_name(motion):
     text = f"""var w i q; varexo e; parameters g; g = 1.01; model(linear); {motion};
         i = 0.1*q; q = 0.9*q(+1) - 0.1*w(+1) + e; end;"""
-    (_, hint) = parse_model(text).solve().hints
+    (hint,) = parse_model(text).solve().timing_slips
     assert "equation 1" in hint and "w(+1)" in hint

@@ -112,7 +112,7 @@ def test_timing_slips_are_pointed_at():
         c = c(+1) + 0.1*k(+1);
         k(+1) = 1.02*k - c + a;
         a(+1) = 0.9*a + e; end;"""
-    forward, capital, process = parse_model(text).solve().hints
+    forward, capital, process, *_ = parse_model(text).solve().hints
     assert "c, k and a" in forward
     assert "predetermined_variables k" in capital
     assert "line 4" in process and "shock process" in process

@@ -1,0 +1,133 @@
+"""What would change the verdict: the sliders' tracks, the nearest thresholds, and repairs.
+
+These take longer than a picture, so the browser asks for them once a view has settled.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from callbacks.panels.verdict import solve
+from callbacks.state import leading, links
+from callbacks.state.caches import Cache
+from callbacks.state.view import PARAMETER, View, once_per_view
+from layouts import advice
+from layouts.controls import spelled
+from layouts.screen import Content
+from solvers import ModelError, Verdict, work
+from solvers.models import wording
+from solvers.models.blame import blamed_equations, pegs
+from solvers.models.ranking import Survey, nearness
+from solvers.models.repairs import Repair
+from solvers.models.thresholds import Threshold
+from solvers.models.timing import timing_slips
+from solvers.switching.growth import DRAFT
+
+SEARCH_BUDGET, REPAIR_BUDGET = 1.0 * work.SECOND, 1.5 * work.SECOND
+JUST_PAST = 2e-3  # of a threshold's size
+
+_FOUND: Cache[dict[str, Threshold]] = Cache(8, lambda found: 100 + 1500 * len(found))
+
+
+@dataclass(frozen=True)
+class Advice:
+    """`tracks` are by the sliders' keys, `slots` by their names, and `lines` are the editor's."""
+
+    tracks: Mapping[str, Threshold] = field(default_factory=dict)
+    slots: Mapping[str, Content] = field(default_factory=dict)
+    lines: tuple[int, ...] = ()
+
+
+def subject_of(view: View) -> str:
+    """Changes whenever the advice would."""
+    asked = view.path, view.input, view.system, view.x, view.y, view.arguments()
+    return links.digest(repr((view.model.text, asked, sorted(view.parameters.items()))))
+
+
+@once_per_view
+def _survey(view: View) -> Survey:
+    return view.model.survey(view.parameters, view.question(DRAFT), quick=True)
+
+
+def _names(view: View) -> list[str]:
+    idle = view.idle_parameters()
+    names = leading.in_order(view.model, [name for name in view.values if name not in idle])
+    return list(dict.fromkeys(filter(None, [view.x, view.y, *names])))
+
+
+@once_per_view
+def thresholds_of(view: View) -> dict[str, Threshold]:
+    survey = _survey(view)
+    key = links.digest(view.model.text), survey.question, tuple(sorted(view.parameters.items()))
+    if (known := _FOUND.find((key, view.x, view.y))) is not None:
+        return known
+    found = survey.ranked(survey.within(_names(view), SEARCH_BUDGET))
+    return _FOUND.keep((key, view.x, view.y), found)
+
+
+def tracks(view: View) -> Advice:
+    return Advice({PARAMETER + name: each for name, each in thresholds_of(view).items()})
+
+
+def _going_to(view: View, name: str, threshold: Threshold) -> dict[str, str | None]:
+    """The settings that put the point just past the threshold, with this parameter on an axis."""
+    value, place = threshold.value, nearness(threshold).place
+    step = JUST_PAST * (abs(place) or abs(value)) * (1 if place > value else -1)
+    change: dict[str, str | None] = {PARAMETER + name: spelled(wording.past(place, step))}
+    low, high = leading.range_of(view.model, name)
+    room = leading.INSET * (high - low)
+    ends = f"{min(low, place - room):.3g},{max(high, place + room):.3g}"
+    axis, span = (View.y, View.yrange) if name == view.y else (View.x, View.xrange)
+    shown = (span.of(view) if name == axis.of(view) else None) or (low, high)
+    if name != axis.of(view) or view.zoom or not shown[0] < place < shown[1]:
+        change |= {
+            axis.key: name,
+            span.key: None if low < place < high else ends,
+            View.zoom.key: None,
+        }
+    return change
+
+
+def with_thresholds(view: View) -> Advice:
+    found, labels, rows, idle = thresholds_of(view), view.model.labels, [], []
+    for name, each in found.items():
+        if where := wording.where_determinate(labels[name].symbol, each):
+            rows.append(
+                advice.Row(
+                    where, labels[name].words, wording.beyond(each), _going_to(view, name, each)
+                )
+            )
+        else:
+            idle.append(labels[name].symbol)
+    holds = any(each.verdict == Verdict.determinate for each in found.values())
+    unsearched = [labels[name].symbol for name in _names(view) if name not in found]
+    panel = advice.thresholds(rows, holds, idle, unsearched)
+    return Advice(tracks(view).tracks, {"thresholds": panel})
+
+
+def _change(view: View, repair: Repair) -> dict[str, object]:
+    if repair.text is None:
+        values = {PARAMETER + name: spelled(value) for name, value in repair.parameters.items()}
+        return {"settings": values}
+    splices = [{"start": each.start, "end": each.end, "new": each.new} for each in repair.splices]
+    return {"rewrite": {"digest": links.digest(view.model.text), "splices": splices}}
+
+
+def with_repairs(view: View) -> Advice:
+    try:
+        solution = solve(view)
+    except ModelError:
+        return tracks(view)
+    if solution.verdict == Verdict.determinate:
+        return tracks(view)
+    remedies = _survey(view).remedies(thresholds_of(view))
+    repairs = view.model.repairs_from(solution, remedies, REPAIR_BUDGET)
+    panel = advice.repairs([(each.action, each.reading, _change(view, each)) for each in repairs])
+    rows: list[int] = []
+    if solution.fails_the_check:
+        case = solution.case
+        pointed = [slip.row for slip in timing_slips(case)]
+        pointed += [row for row, _ in pegs(case)] * (solution.verdict == Verdict.indeterminate)
+        rows = pointed or blamed_equations(case)
+    equations = view.model.compiled.description.equations
+    lines = tuple(filter(None, (equations[row].line for row in rows)))
+    return Advice(tracks(view).tracks, {"repairs": panel}, lines)

@@ -1,0 +1,58 @@
+"""The parameters that decide a model at its own values, for its first axes and its sidebar.
+
+They do not follow the sliders, so nothing changes places under the visitor's hand.
+"""
+
+import math
+
+import numpy as np
+
+from callbacks.state import links
+from callbacks.state.caches import Cache
+from callbacks.state.numbers import Span
+from solvers import ModelError, work
+from solvers.models.model import Model
+from solvers.models.ranking import nearness
+from solvers.models.thresholds import Threshold
+from solvers.switching.growth import DRAFT
+
+BUDGET = 0.3 * work.SECOND
+INSET = 0.1  # of a range; a threshold nearer to its end is hard to see
+BEYOND = 0.5  # of the way to a threshold, so that the other side shows too
+
+_RANKED: Cache[dict[str, Threshold]] = Cache(4, lambda ranked: 100 + 1500 * len(ranked))
+
+
+def leading(model: Model) -> dict[str, Threshold]:
+    """Best first. Empty for a file that names its own axes, whose author has chosen."""
+    if model.compiled.description.axes:
+        return {}
+    key = links.digest(model.text)
+    if (known := _RANKED.find(key)) is not None:
+        return known
+    try:
+        with np.errstate(all="ignore"):
+            survey = model.survey(None, model.question(effort=DRAFT), quick=True)
+            return _RANKED.keep(key, survey.ranked(survey.rough(BUDGET)))
+    except (ModelError, np.linalg.LinAlgError):
+        return _RANKED.keep(key, {})
+
+
+def in_order(model: Model, names: list[str]) -> list[str]:
+    """The leading ones, and then the others as the file has them."""
+    return list(dict.fromkeys([*(name for name in leading(model) if name in names), *names]))
+
+
+def range_of(model: Model, name: str) -> Span:
+    """The slider's own range, widened to show a telling threshold."""
+    low, high = model.range_of(name)
+    threshold = leading(model).get(name)
+    if threshold is None or name in model.compiled.description.ranges:
+        return low, high
+    near = nearness(threshold)
+    inset = INSET * (high - low)
+    if near.untelling or low + inset < near.place < high - inset:
+        return low, high
+    way = near.place - threshold.value
+    reach = float(f"{near.place + math.copysign(BEYOND * max(abs(way), abs(near.place)), way):.2g}")
+    return min(low, reach), max(high, reach)

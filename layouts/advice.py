@@ -1,0 +1,84 @@
+"""The nearest thresholds, and repairs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from dash import html
+
+from layouts.controls import button, fold, subscripted, term
+from layouts.screen import Content
+from solvers.errors import listing
+
+SLOTS = ("thresholds", "repairs")
+IN_SIGHT = 3
+MOST_NAMED = 12
+MEANING = (
+    "Each parameter moves on its own. A policy rule's come first, then the nearest; those that fail"
+    " only at one or at zero come last. A slider's track is thick where the model is determinate."
+)
+
+
+@dataclass(frozen=True)
+class Row:
+    """`where` the model is determinate, what lies `beyond`, and the `change` that goes there."""
+
+    where: str
+    words: str
+    beyond: str
+    change: Mapping[str, str | None]
+
+
+def _button(row: Row) -> Content:
+    explanation = f"{row.words}: {row.beyond}." if row.words else f"{row.beyond.capitalize()}."
+    return button(subscripted(row.where), f"{explanation} Click to go there.", set=row.change)
+
+
+def thresholds(
+    rows: Sequence[Row], holds: bool, idle: Sequence[str], unsearched: Sequence[str]
+) -> list[Content]:
+    """`holds` says whether the model is determinate now."""
+    lead = term("Determinate while" if holds else "Determinate if", MEANING)
+    first: list[Content] = [lead, *map(_button, rows[:IN_SIGHT])]
+    if not rows:
+        first = [
+            "No one parameter that was tried "
+            + ("changes the verdict." if holds else "makes it determinate.")
+        ]
+    listed = [html.Li([_button(row), html.Span(row.beyond, className="hint")]) for row in rows]
+    rest: list[Content] = [html.Ul(listed, className="ranked")]
+    if idle:
+        effect = "changes the verdict" if holds else "makes it determinate"
+        rest.append(
+            html.P(
+                subscripted(
+                    f"No value that was tried of {listing(idle, MOST_NAMED, 'or')} {effect}."
+                ),
+                className="hint",
+            )
+        )
+    if unsearched:
+        words = f"Not searched here: {listing(unsearched, MOST_NAMED)}."
+        words += " The command `saddlepath check --all` finds every threshold."
+        rest.append(html.P(subscripted(words), className="hint"))
+    return [html.Div(first, className="nearest"), fold("thresholds", "All thresholds", rest)]
+
+
+def repairs(offers: Sequence[tuple[str, str, Mapping[str, object]]]) -> Content:
+    """Each is an action, the reading on which it is right, and the change for the browser."""
+    if not offers:
+        return html.P("No one small change that was tried makes it determinate.", className="hint")
+    items = [
+        html.Li(
+            [
+                html.Div([html.P(action), html.P(reading, className="hint")]),
+                button(
+                    ["Apply", html.Span(f": {action}", className="unseen")],
+                    "Make this change. It can be undone.",
+                    do="change",
+                    change={**change, "words": action},
+                ),
+            ]
+        )
+        for action, reading, change in offers
+    ]
+    return [html.H3("Repairs that were tried and work"), html.Ul(items, className="repairs")]

@@ -1,0 +1,198 @@
+"""Verdicts along each parameter on its own, with the others held still."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize.elementwise import find_root
+
+from solvers.models.compiled import Compiled
+from solvers.models.margins import Margins, Points, Question, cell_cost, margins_of
+from solvers.models.regions import FAR
+from solvers.models.signs import settle
+from solvers.models.tallies import Counter, Tally, can_count
+from solvers.switching.growth import Effort
+from solvers.verdict import (
+    DETERMINATE,
+    INDETERMINATE,
+    NO_STABLE_SOLUTION,
+    UNIT_TOLERANCE,
+    VERDICTS,
+    Array,
+    classify,
+)
+
+LOST = len(VERDICTS)  # the code of a point that has no steady state, or no finite coefficients
+ROUND, FAILED_SEARCH = 4000, 100_000  # the work of a round of points, however few they are
+MOST_SECTIONS = 32
+TINY = 1e-100
+
+Values = Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class Line:
+    """Rising values of one parameter, each with a code and its margin's distance from zero."""
+
+    values: Array
+    codes: Array
+    distances: Array
+
+    def merged(self, other: "Line") -> "Line":
+        values, kept = np.unique(np.r_[self.values, other.values], return_index=True)
+        codes, distances = np.r_[self.codes, other.codes], np.r_[self.distances, other.distances]
+        return Line(values, codes[kept], distances[kept])
+
+    @property
+    def changes(self) -> Array:
+        """The indices after which the code changes."""
+        return np.flatnonzero(np.diff(self.codes))
+
+
+@dataclass(frozen=True)
+class Bracket:
+    """Somewhere from `inside` to `outside`, the verdict stops being that of the code `held`."""
+
+    name: str
+    inside: float
+    outside: float
+    held: int
+    beyond: int
+    tolerance: float
+
+    @property
+    def closed(self) -> bool:
+        floor = MOST_SECTIONS * np.spacing(abs(self.inside))
+        return bool(abs(self.outside - self.inside) <= max(self.tolerance, floor))
+
+    @property
+    def blind(self) -> bool:
+        return LOST in (self.held, self.beyond)
+
+    def narrowed(self, value: float, code: int) -> "Bracket":
+        if not min(self.inside, self.outside) < value < max(self.inside, self.outside):
+            return self
+        if code == self.held:
+            return replace(self, inside=value)
+        return replace(self, outside=value, beyond=code)
+
+
+def distances_of(margins: Margins) -> Array:
+    """From the nearest edge of a verdict; positive and finite."""
+    gaps = margins.uniqueness - UNIT_TOLERANCE, margins.existence + UNIT_TOLERANCE
+    nearest = np.where(gaps[1] < 0, -gaps[1], np.fmin(np.abs(gaps[0]), gaps[1]))
+    return np.nan_to_num(nearest, nan=FAR).clip(TINY, FAR)
+
+
+def codes_of(margins: Margins) -> Array:
+    """By the margin's sign, however large its error: a threshold is where it crosses zero."""
+    return np.where(margins.undefined, LOST, classify(margins.uniqueness, 0, margins.existence))
+
+
+class Scanner:
+    """A numerical criterion gets the `closing` effort wherever its sign is in doubt."""
+
+    def __init__(
+        self, model: Compiled, overrides: Mapping[str, float], question: Question, closing: Effort
+    ) -> None:
+        self.model, self.overrides, self.question = model, dict(overrides), question
+        self.closing = replace(question, effort=closing)
+
+    @cached_property
+    def counter(self) -> Counter | None:
+        if not can_count(self.model, self.question):
+            return None
+        counter = Counter(self.model, self.overrides, self.question)
+        return counter if counter.defined else None
+
+    @cached_property
+    def code_here(self) -> int:
+        return int(codes_of(margins_of(self.model, Points(self.overrides), self.question))[0])
+
+    def _by_roots(self, names: Array, values: Array, question: Question) -> Margins:
+        """At each point one parameter moves. NaN leaves another to the file's own formula."""
+        axes = {
+            name: (
+                np.where(names == name, values, self.overrides.get(name, np.nan)),
+                np.arange(len(values)),
+            )
+            for name in np.unique(names).tolist()
+        }
+        if not axes:
+            return Margins.unknown(0)
+        return margins_of(self.model, Points(self.overrides, axes), question)
+
+    def lines(self, wanted: Values) -> dict[str, Line]:
+        counts = [len(values) for values in wanted.values()]
+        if not sum(counts):
+            return {}
+        names, values = np.repeat(list(wanted), counts), np.concatenate(list(wanted.values()))
+
+        def by_roots(points: Array) -> Margins:
+            found = self._by_roots(names[points], values[points], self.question)
+            unsure = np.flatnonzero(np.abs(found.uniqueness) < found.error)
+            again = points[unsure]
+            found.put(unsure, self._by_roots(names[again], values[again], self.closing))
+            return found
+
+        if self.counter is None:
+            margins = by_roots(np.arange(len(values)))
+        else:
+            tally = Tally.joined([self.counter.tally({name: wanted[name]}) for name in wanted])
+            apart = replace(tally, kind=tally.kind + np.repeat(np.arange(len(counts)), counts))
+            margins = settle(apart, (1, len(values)), by_roots)
+        columns = values, codes_of(margins), distances_of(margins)
+        parts = (np.split(column, np.cumsum(counts)[:-1]) for column in columns)
+        return {name: Line(*own) for name, *own in zip(wanted, *parts, strict=True)}
+
+    def guessed_line(self, name: str, values: Array) -> Line | None:
+        """By the count alone, from a determinate point. It will do for putting names in order."""
+        if self.counter is None or self.code_here != DETERMINATE:
+            return None
+        tally = self.counter.tally({name: values})
+        sure, signs = tally.sure, np.sign(tally.added)
+        codes = np.array([DETERMINATE, INDETERMINATE, NO_STABLE_SOLUTION])[signs]
+        return Line(values[sure], codes[sure], tally.distance[sure])
+
+    def _sectioned(self, brackets: Sequence[Bracket]) -> list[Bracket]:
+        """No margin leads to where a steady state is lost, so each round tries many points."""
+        found = list(brackets)
+        searches = self.model.nonlinear and self.model.description.steady_is_guess
+        while waiting := [k for k, each in enumerate(found) if each.blind and not each.closed]:
+            each = len(waiting) * cell_cost(self.model, self.question)
+            count = int(np.clip((FAILED_SEARCH if searches else ROUND) / each, 2, MOST_SECTIONS))
+            values = np.array(
+                [np.linspace(found[k].inside, found[k].outside, count + 1)[1:-1] for k in waiting]
+            )
+            names = np.repeat([found[k].name for k in waiting], count - 1)
+            codes = codes_of(self._by_roots(names, values.ravel(), self.closing))
+            for k, value, code in zip(
+                np.repeat(waiting, count - 1), values.flat, codes, strict=True
+            ):
+                found[k] = found[k].narrowed(value, code)
+        return found
+
+    def closed(self, brackets: Sequence[Bracket]) -> list[Bracket]:
+        """The same brackets, each around a change in it, to within its tolerance."""
+        found = self._sectioned(brackets)
+        waiting = np.flatnonzero([not bracket.closed for bracket in found])
+        if not waiting.size:
+            return found
+        starts = np.array([bracket.inside for bracket in found])
+        units = np.array([np.sign(each.outside - each.inside) * each.tolerance for each in found])
+        names, held = (np.array([getattr(each, key) for each in found]) for key in ("name", "held"))
+
+        def room(steps: Array, which: Array) -> Array:
+            """Positive while the verdict holds. Each call narrows the brackets."""
+            values = starts[which] + steps * units[which]
+            margins = self._by_roots(names[which], values, self.closing)
+            codes = codes_of(margins)
+            for k, value, code in zip(which, values.tolist(), codes.tolist(), strict=True):
+                found[k] = found[k].narrowed(value, code)
+            return np.where(codes == held[which], 1, -1) * distances_of(margins)
+
+        lengths = np.array([(found[k].outside - starts[k]) / units[k] for k in waiting])
+        limits = {"xatol": 1, "fatol": 0}
+        find_root(room, (0 * lengths, lengths), args=(waiting,), tolerances=limits)
+        return found

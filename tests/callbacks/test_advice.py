@@ -1,0 +1,84 @@
+"""Thresholds and repairs on the pages."""
+
+import json
+
+import numpy as np
+import pytest
+
+from callbacks.state import links
+from callbacks.state.request import Rewrite
+from tests.client import advice, said, traces, view
+from tests.examples import REGIONS, WEAK_RULE
+
+
+def own(text):
+    return {"own": links.pack({"source": text}), "query": {"model": "own"}}
+
+
+def props_of(tree, key):
+    if isinstance(tree, list):
+        return [found for item in tree for found in props_of(item, key)]
+    props = tree["props"] if isinstance(tree, dict) else {}
+    here = [json.loads(props[key])] if key in props else []
+    return here + (props_of(props["children"], key) if "children" in props else [])
+
+
+def test_tracks_and_the_ranking_give_fwz_s_threshold():
+    answer = advice("/?preset=fwz_2")
+    stretches = answer["tracks"]["slider-p-phi_2"]
+    assert [pytest.approx(1.169051, abs=1e-4), "indeterminate"] in stretches
+    assert "φ₂ > 1.17" in said(answer, "thresholds")
+
+
+def test_each_threshold_leads_to_the_other_verdict_and_into_the_map():
+    changes = props_of(advice("/?preset=fwz_1")["panels"]["thresholds"], "data-set")
+    assert len(changes) > 6
+    start = view("/?preset=fwz_1")["query"]
+    for change in changes[:3] + changes[-1:]:
+        answer = view("/", query={k: v for k, v in (start | change).items() if v is not None})
+        assert not said(answer).startswith("Determinate")
+        (x, y), layout = (
+            traces(answer, "you are here")[0],
+            answer["cards"]["main"]["figure"]["layout"],
+        )
+        for value, axis in ((x, "xaxis"), (y, "yaxis")):
+            assert layout[axis]["range"][0] <= value[0] <= layout[axis]["range"][1]
+
+
+def test_a_new_file_opens_on_what_decides_it_whatever_was_open_before():
+    answer = view("/", query=view("/?preset=fwz_1")["query"], edits={"source": WEAK_RULE})
+    assert answer["query"]["x"] == "phi" and "xrange" not in answer["query"]
+    assert answer["cards"]["main"]["figure"]["layout"]["xaxis"]["range"][1] > 1.2
+    assert said(answer, "sidebar").index("phi") < said(answer, "sidebar").index("size")
+
+
+def test_a_large_model_s_frontier_is_smooth_and_in_its_place():
+    answer = view("/?x=phi_pi&y=phi_y&xrange=0,2&yrange=0,0.5", **own(REGIONS))
+    ((x, y),) = traces(answer, "Frontier")
+    assert answer["progress"] == 1
+    assert x[np.nanargmin(y)] == pytest.approx(1, abs=2e-3)
+    x, y = x[np.isfinite(y)], y[np.isfinite(y)]
+    assert np.abs(np.polyval(np.polyfit(y, x, 3), y) - x).max() < 0.004  # half a cell
+
+
+def test_a_repair_is_applied_and_undone():
+    answer = advice("/model", **own(WEAK_RULE))
+    assert answer["lines"] == (4,)
+    lagged, stronger = props_of(answer["panels"]["repairs"], "data-change")
+    assert stronger["settings"] == {"p.phi": "1.1"}
+    mended = view("/model", **own(WEAK_RULE), rewrite=lagged["rewrite"])
+    assert said(mended).startswith("Determinate")
+    back = view(
+        "/model?model=own", own=mended["own"], rewrite=Rewrite(restore=own(WEAK_RULE)["own"])
+    )
+    assert links.unpack(back["own"]) == {"source": WEAK_RULE}
+
+
+def test_a_repair_for_another_text_changes_nothing():
+    lagged, _ = props_of(advice("/model", **own(WEAK_RULE))["panels"]["repairs"], "data-change")
+    answer = view("/model", **own("// new\n" + WEAK_RULE), rewrite=lagged["rewrite"])
+    assert "has changed" in answer["dropped"][0] and said(answer).startswith("Indeterminate")
+
+
+def test_a_lesson_gives_nothing_away():
+    assert not view("/learn?lesson=taylor")["advice"]
