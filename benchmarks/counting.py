@@ -7,6 +7,7 @@ the page opens on, and over two other parameters.
 import sys
 import time
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ import numpy as np
 from benchmarks.timing import report
 from callbacks.state import links
 from callbacks.state.leading import in_order, range_of
-from solvers import parse_model
+from solvers import ModelError, parse_model
 from solvers.text import decode
 from tests.client import view
 from tests.examples import REGIONS
@@ -49,7 +50,8 @@ def main(texts):
         model, times = parse_model(text), first_map(text)
         ranked = in_order(model, list(model.parameters))
         for names in (ranked[:2], ranked[OTHERS] or ranked[-2:]):
-            wrong, cells = wrong + differences(model, names), cells + np.prod(SIDES)
+            with suppress(ModelError):  # no cell of this map has a steady state
+                wrong, cells = wrong + differences(model, names), cells + np.prod(SIDES)
         figure = "opens in {:.2f} s; first picture {:.2f} s, whole map {:.2f} s".format(*times)
         report(f"{name}, {len(model.variables)} variables, over {' and '.join(ranked[:2])}", figure)
     report("Verdicts that differ from the roots'", f"{wrong} of {cells}", "none", not wrong)

@@ -16,6 +16,7 @@ from layouts.screen import Content
 from solvers import ModelError, Verdict, work
 from solvers.models import wording
 from solvers.models.blame import blamed_equations, pegs
+from solvers.models.margins import cell_cost
 from solvers.models.ranking import Survey, nearness
 from solvers.models.repairs import Repair
 from solvers.models.thresholds import Threshold
@@ -23,6 +24,7 @@ from solvers.models.timing import timing_slips
 from solvers.switching.growth import DRAFT
 
 SEARCH_BUDGET, REPAIR_BUDGET = 1.0 * work.SECOND, 1.5 * work.SECOND
+FEWEST_CELLS, LONGEST = 60, 6 * work.SECOND  # so that a large model still gets its axes'
 JUST_PAST = 2e-3  # of a threshold's size
 
 _FOUND: Cache[dict[str, Threshold]] = Cache(8, lambda found: 100 + 1500 * len(found))
@@ -60,7 +62,8 @@ def thresholds_of(view: View) -> dict[str, Threshold]:
     key = links.digest(view.model.text), survey.question, tuple(sorted(view.parameters.items()))
     if (known := _FOUND.find((key, view.x, view.y))) is not None:
         return known
-    found = survey.ranked(survey.within(_names(view), SEARCH_BUDGET))
+    budget = min(SEARCH_BUDGET + FEWEST_CELLS * cell_cost(survey.model, survey.question), LONGEST)
+    found = survey.ranked(survey.within(_names(view), budget))
     return _FOUND.keep((key, view.x, view.y), found)
 
 

@@ -24,7 +24,7 @@ from solvers.verdict import Array
 
 CLICK_HINT = "Click to move the point; drag to zoom."
 LONGEST_CHOICE = 36
-_CARRIED = "<f4"
+_CARRIED, _NOTHING_YET = "<f4", "="
 _MAPS: Cache[Traced] = Cache(
     24, lambda traced: 1000 + 4 * traced.error.nbytes + traced.computed.nbytes
 )
@@ -72,6 +72,8 @@ def traced_map(
     key = drawn, margins, plan.draft
     if not len(earlier) and (found := _MAPS.find(key)):
         return found
+    if resume and not view.carry and plan.slow_to_start:
+        return plan.unstarted(lattice)
     traced = (plan.trace if margins else plan.trace_regions)(lattice, earlier)
     # What a browser sent back may be made up, so a map that used it is that visitor's alone.
     ours = not len(earlier) and traced.progress == 1
@@ -89,7 +91,7 @@ def _earlier(carry: str) -> Array:
 def carry_of(traced: Traced) -> str:
     if traced.progress == 1:
         return ""
-    return base64.b64encode(traced.computed.astype(_CARRIED).tobytes()).decode()
+    return base64.b64encode(traced.computed.astype(_CARRIED).tobytes()).decode() or _NOTHING_YET
 
 
 def map_rows(plan: Plan) -> Rows:

@@ -27,7 +27,7 @@ MOST_COST = 2 * work.SECOND  # by the guess from sizes
 MOST_COMPARED = 8  # forward-looking variables; beyond that the other criteria take seconds
 BYTES_AN_ENTRY = 400  # of a system matrix, with all that a solution derives from it
 _SOLVED: Cache[Solution] = Cache(
-    48, lambda solution: BYTES_AN_ENTRY * len(solution.transition) * solution.system.current[0].size
+    96, lambda solution: BYTES_AN_ENTRY * len(solution.transition) * solution.system.current[0].size
 )
 
 

@@ -11,12 +11,14 @@ from callbacks.state import links
 from callbacks.state.caches import Cache
 from callbacks.state.numbers import Span
 from solvers import ModelError, work
+from solvers.models.margins import cell_cost
 from solvers.models.model import Model
 from solvers.models.ranking import nearness
 from solvers.models.thresholds import Threshold
 from solvers.switching.growth import DRAFT
 
-BUDGET = 0.3 * work.SECOND
+BUDGET, MOST = 0.3 * work.SECOND, 2 * work.SECOND
+SETTING_UP = 15  # cells' worth of work, before the first parameter
 INSET = 0.1  # of a range; a threshold nearer to its end is hard to see
 BEYOND = 0.5  # of the way to a threshold, so that the other side shows too
 
@@ -33,7 +35,8 @@ def leading(model: Model) -> dict[str, Threshold]:
     try:
         with np.errstate(all="ignore"):
             survey = model.survey(None, model.question(effort=DRAFT), quick=True)
-            return _RANKED.keep(key, survey.ranked(survey.rough(BUDGET)))
+            budget = min(BUDGET + SETTING_UP * cell_cost(model.compiled, survey.question), MOST)
+            return _RANKED.keep(key, survey.ranked(survey.rough(budget)))
     except (ModelError, np.linalg.LinAlgError):
         return _RANKED.keep(key, {})
 

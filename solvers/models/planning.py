@@ -32,6 +32,7 @@ GRID_BUDGET, LINE_BUDGET = 3 * work.SECOND, 40_000
 UNDERESTIMATE = 40  # how far a guess can fall short where the cells need a search
 FEWEST_ON_A_SIDE, COARSE_SIDE, FINE_SIDE = 3, 41, 201
 FEWEST_ON_A_LINE = 9
+FIRST_CELL, LONGEST_COUNT = 40_000, 9 * work.SECOND
 COUNTING, DRAFT_COUNTING = 60_000, 4000
 SAMPLE, COUNTED_SIZES = (5, 5), ((257, 193), (129, 97), (65, 49))
 BEND = 8e-3
@@ -107,6 +108,15 @@ class Plan:
             return Lattice(49, 37, 1, 1)
         return Lattice(241, 161, 1, 1) if self.cost < CHEAP else Lattice(161, 121, 8, 8, BEND)
 
+    @property
+    def slow_to_start(self) -> bool:
+        return self.cost > FIRST_CELL
+
+    def unstarted(self, lattice: Lattice) -> Traced:
+        """A map with no cell yet, so that the rest of the page need not wait for the first."""
+        self.check()
+        return trace(lambda _columns, _rows: Margins.unknown(0), lattice, 0, np.zeros((0, 3)))
+
     def _counted(self) -> Traced | None:
         """The whole map at once, if counting its roots is quick."""
 
@@ -120,7 +130,7 @@ class Plan:
         if not sizes and np.prod(COUNTED_SIZES[-1]) * each > BUDGET:
             return None
         chosen = task(*(sizes or COUNTED_SIZES[-1:])[0])
-        margins, _ = work.within(LONGEST_GRID, chosen.counted)
+        margins, _ = work.within(LONGEST_COUNT, chosen.counted)
         if margins is None:
             return None
         found = chosen.regions(margins)

@@ -75,7 +75,7 @@ def nearness(threshold: Threshold) -> Nearness:
 class Survey:
     """The thresholds of a model at one point, under one question.
 
-    If it is `quick`, they are only as precise as a page shows them.
+    If it is `quick`, they are only as precise as a page shows them, but cover the whole slider.
     """
 
     def __init__(
@@ -85,7 +85,7 @@ class Survey:
         question: Question,
         quick: bool = False,
     ) -> None:
-        self.model, self.question = model, question
+        self.model, self.question, self.quick = model, question, quick
         self.scanner = Scanner(model, overrides, question, question.effort if quick else POINT)
         self.values, self.precision = model.values(overrides), LEGIBLE if quick else PRECISION
 
@@ -93,7 +93,12 @@ class Survey:
         value, slider = self.values[name], range_of(self.model, name)
         chance = self.question.order is None and name in self.model.chain.moved_by
         return Search(
-            value, slider, chance and slider == (0, 1) and 0 <= value <= 1, fineness, self.precision
+            value,
+            slider,
+            chance and slider == (0, 1) and 0 <= value <= 1,
+            fineness,
+            self.precision,
+            self.quick,
         )
 
     @cached_property
@@ -153,8 +158,7 @@ class Survey:
         def by_counting() -> bool:
             for name in names:
                 search = self._search(name, ROUGH)
-                values = np.r_[search.far(0)[::-1], search.near, search.far(1)]
-                line = self.scanner.guessed_line(name, values)
+                line = self.scanner.guessed_line(name, search.everywhere)
                 if line is None:
                     return False
                 if search.value in line.values:

@@ -11,6 +11,7 @@ from solvers.models.compiled import Compiled
 from solvers.models.margins import Margins, Points, Question, cell_cost, margins_of
 from solvers.models.regions import FAR
 from solvers.models.signs import settle
+from solvers.models.sliders import Span
 from solvers.models.tallies import Counter, Tally, can_count
 from solvers.switching.growth import Effort
 from solvers.verdict import (
@@ -24,7 +25,8 @@ from solvers.verdict import (
 )
 
 LOST = len(VERDICTS)  # the code of a point that has no steady state, or no finite coefficients
-ROUND, FAILED_SEARCH = 4000, 100_000  # the work of a round of points, however few they are
+SMOOTH_STEPS = 7
+ROUND, FAILED_SEARCH = 12_000, 100_000  # the work of a round of points, however few they are
 MOST_SECTIONS = 32
 TINY = 1e-100
 
@@ -90,6 +92,15 @@ def codes_of(margins: Margins) -> Array:
     return np.where(margins.undefined, LOST, classify(margins.uniqueness, 0, margins.existence))
 
 
+def _up_to_a_change(tally: Tally, values: Array, span: Span) -> slice:
+    """Around the span, with one point beyond the nearest change on each side of it."""
+    sure = np.flatnonzero(tally.sure)
+    changes = np.flatnonzero(np.diff(tally.kind[sure]))
+    lefts, rights = sure[changes], sure[changes + 1]
+    below, above = lefts[values[lefts] < span[0]], rights[values[rights] > span[1]]
+    return slice(below.max(initial=0), above.min(initial=len(values)) + 1)
+
+
 class Scanner:
     """A numerical criterion gets the `closing` effort wherever its sign is in doubt."""
 
@@ -123,10 +134,27 @@ class Scanner:
             return Margins.unknown(0)
         return margins_of(self.model, Points(self.overrides, axes), question)
 
-    def lines(self, wanted: Values) -> dict[str, Line]:
-        counts = [len(values) for values in wanted.values()]
-        if not sum(counts):
+    @property
+    def can_stop_early(self) -> bool:
+        return self.counter is not None and self.code_here == DETERMINATE
+
+    def lines(self, wanted: Values, stops: Mapping[str, Span] | None = None) -> dict[str, Line]:
+        """With `stops`, a line ends at the first change of kind outside that span of its values.
+
+        That is all a threshold needs, and the verdicts further out are the costly ones.
+        """
+        if not wanted:
             return {}
+        tallies = {
+            name: self.counter.tally({name: wanted[name]}) for name in wanted if self.counter
+        }
+        if stops:
+            kept = {
+                name: _up_to_a_change(tallies[name], wanted[name], stops[name]) for name in wanted
+            }
+            wanted = {name: wanted[name][piece] for name, piece in kept.items()}
+            tallies = {name: tallies[name].take(piece) for name, piece in kept.items()}
+        counts = [len(values) for values in wanted.values()]
         names, values = np.repeat(list(wanted), counts), np.concatenate(list(wanted.values()))
 
         def by_roots(points: Array) -> Margins:
@@ -139,7 +167,7 @@ class Scanner:
         if self.counter is None:
             margins = by_roots(np.arange(len(values)))
         else:
-            tally = Tally.joined([self.counter.tally({name: wanted[name]}) for name in wanted])
+            tally = Tally.joined(list(tallies.values()))
             apart = replace(tally, kind=tally.kind + np.repeat(np.arange(len(counts)), counts))
             margins = settle(apart, (1, len(values)), by_roots)
         columns = values, codes_of(margins), distances_of(margins)
@@ -148,7 +176,7 @@ class Scanner:
 
     def guessed_line(self, name: str, values: Array) -> Line | None:
         """By the count alone, from a determinate point. It will do for putting names in order."""
-        if self.counter is None or self.code_here != DETERMINATE:
+        if self.counter is None or not self.can_stop_early:
             return None
         tally = self.counter.tally({name: values})
         sure, signs = tally.sure, np.sign(tally.added)
@@ -156,10 +184,10 @@ class Scanner:
         return Line(values[sure], codes[sure], tally.distance[sure])
 
     def _sectioned(self, brackets: Sequence[Bracket]) -> list[Bracket]:
-        """No margin leads to where a steady state is lost, so each round tries many points."""
+        """Where the margin jumps or is lost it leads nowhere, so each round tries many points."""
         found = list(brackets)
         searches = self.model.nonlinear and self.model.description.steady_is_guess
-        while waiting := [k for k, each in enumerate(found) if each.blind and not each.closed]:
+        while waiting := [k for k, each in enumerate(found) if not each.closed]:
             each = len(waiting) * cell_cost(self.model, self.question)
             count = int(np.clip((FAILED_SEARCH if searches else ROUND) / each, 2, MOST_SECTIONS))
             values = np.array(
@@ -175,10 +203,10 @@ class Scanner:
 
     def closed(self, brackets: Sequence[Bracket]) -> list[Bracket]:
         """The same brackets, each around a change in it, to within its tolerance."""
-        found = self._sectioned(brackets)
-        waiting = np.flatnonzero([not bracket.closed for bracket in found])
+        found = list(brackets)
+        waiting = np.flatnonzero([not (bracket.blind or bracket.closed) for bracket in found])
         if not waiting.size:
-            return found
+            return self._sectioned(found)
         starts = np.array([bracket.inside for bracket in found])
         units = np.array([np.sign(each.outside - each.inside) * each.tolerance for each in found])
         names, held = (np.array([getattr(each, key) for each in found]) for key in ("name", "held"))
@@ -194,5 +222,7 @@ class Scanner:
 
         lengths = np.array([(found[k].outside - starts[k]) / units[k] for k in waiting])
         limits = {"xatol": 1, "fatol": 0}
-        find_root(room, (0 * lengths, lengths), args=(waiting,), tolerances=limits)
-        return found
+        find_root(
+            room, (0 * lengths, lengths), args=(waiting,), tolerances=limits, maxiter=SMOOTH_STEPS
+        )
+        return self._sectioned(found)

@@ -37,6 +37,9 @@ class Tally:
     def sure(self) -> Array:
         return self.distance > 0
 
+    def take(self, piece: slice) -> "Tally":
+        return Tally(self.kind[piece], self.added[piece], self.distance[piece])
+
     @classmethod
     def in_doubt(cls, count: int) -> "Tally":
         return cls(np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count))

@@ -10,7 +10,7 @@ from solvers.models.sliders import Span
 from solvers.verdict import DETERMINATE, VERDICTS, Array, Verdict
 
 OUTCOMES = (*VERDICTS, None)  # by code
-EVEN, NEAR, FAR = 96, 10, 24  # points over the slider, on each side of the value, and beyond
+EVEN, NEAR, FAR = 96, 10, 28  # points over the slider, on each side of the value, and beyond
 FEWEST_POINTS = 2
 REACH = 100  # times the slider's width, the value's size or one, whichever is most
 NEAREST = 1e-3  # of the slider's width
@@ -39,7 +39,7 @@ class Threshold:
         below, above: The verdicts just beyond them. Where the steady state is lost it is
             undecided, and `lost` lists that side as "lower" or "upper".
         range: No change beyond these values would be found.
-        stretches: The verdicts over the slider, and as far beyond as was needed. Only `lower`,
+        stretches: The verdicts as far as the search had to go. Only `lower`,
             `upper` and the edges of the nearest determinate stretches are exact.
     """
 
@@ -72,7 +72,8 @@ class Threshold:
 class Search:
     """One parameter's value and slider. A `probability` is not followed beyond 0 and 1.
 
-    `fineness` is the share of the usual number of points.
+    `fineness` is the share of the usual number of points. The search may end at the first change
+    on each side, unless the `whole_slider` is wanted.
     """
 
     value: float
@@ -80,6 +81,7 @@ class Search:
     probability: bool = False
     fineness: float = 1.0
     precision: float = PRECISION
+    whole_slider: bool = False
 
     @property
     def tolerance(self) -> float:
@@ -111,13 +113,21 @@ class Search:
         values = np.r_[even, ends, self.value - steps, self.value + steps]
         return np.unique(np.r_[values[(low < values) & (values < high)], self.value])
 
-    def far(self, side: int) -> Array:
+    @property
+    def everywhere(self) -> Array:
+        return np.r_[self._far(0)[::-1], self.near, self._far(1)]
+
+    @property
+    def needed(self) -> Span:
+        return self.near_span if self.whole_slider else (self.value, self.value)
+
+    def _far(self, side: int) -> Array:
         """Outwards from the slider's lower (0) or upper (1) end."""
         if self.probability:
             return np.zeros(0)
         end, limit, (low, high) = self.near_span[side], self.span[side], self.near_span
         first = (high - low) * (1 + OFF_ROUND) / self._count(EVEN)
-        steps = np.geomspace(first, abs(limit - end), 2 * self._count(FAR))
+        steps = np.geomspace(first, abs(limit - end), self._count(FAR))
         return end + np.sign(limit - end) * steps
 
 
@@ -155,31 +165,22 @@ def _open_sides(line: Line, value: float) -> list[int]:
     return [k for k, codes in enumerate(sides) if not np.isin(codes, (DETERMINATE, LOST)).any()]
 
 
-def _up_to_a_change(scanner: Scanner, name: str, outwards: Array) -> Array:
-    """What lies beyond the first change is not needed, and its verdicts are the costly ones."""
-    guess = scanner.guessed_line(name, outwards) if outwards.size else None
-    if guess is None:
-        return outwards
-    changed = ~np.isin(outwards, guess.values[guess.codes == DETERMINATE])
-    return outwards[: np.argmax(changed) + 1] if changed.any() else outwards
-
-
 def scan(scanner: Scanner, searches: Mapping[str, Search]) -> dict[str, Line]:
-    lines = scanner.lines({name: search.near for name, search in searches.items()})
+    if scanner.can_stop_early:
+        wanted = {name: search.everywhere for name, search in searches.items()}
+        lines = scanner.lines(wanted, {name: search.needed for name, search in searches.items()})
+    else:
+        lines = scanner.lines({name: search.near for name, search in searches.items()})
 
     def add(wanted: Mapping[str, Array]) -> None:
         more = scanner.lines({name: values for name, values in wanted.items() if values.size})
         lines.update({name: lines[name].merged(line) for name, line in more.items()})
 
-    def beyond(name: str, trimmed: bool) -> Array:
-        search, line = searches[name], lines[name]
-        sides = [search.far(side) for side in _open_sides(line, search.value)]
-        if trimmed:
-            sides = [_up_to_a_change(scanner, name, values) for values in sides]
-        return np.setdiff1d(np.concatenate([np.zeros(0), *sides]), line.values)
+    def rest(name: str) -> Array:
+        values, line, value = searches[name].everywhere, lines[name], searches[name].value
+        return np.setdiff1d(values[np.isin(values > value, _open_sides(line, value))], line.values)
 
-    for trimmed in (True, False):
-        add({name: beyond(name, trimmed) for name in searches})
+    add({name: rest(name) for name in searches})
     add({name: _dips(lines[name], search.value) for name, search in searches.items()})
     return lines
 

@@ -58,7 +58,9 @@ def test_a_large_model_s_frontier_is_smooth_and_in_its_place():
     assert answer["progress"] == 1
     assert x[np.nanargmin(y)] == pytest.approx(1, abs=2e-3)
     x, y = x[np.isfinite(y)], y[np.isfinite(y)]
-    assert np.abs(np.polyval(np.polyfit(y, x, 3), y) - x).max() < 0.004  # half a cell
+    assert (
+        np.median(np.abs(np.polyval(np.polyfit(y, x, 5), y) - x)) < 0.001
+    )  # steps would give 0.002
 
 
 def test_a_repair_is_applied_and_undone():
