@@ -171,16 +171,19 @@ class Survey:
         return found | self.within([name for name in names if name not in found], budget - spent)
 
     def _unlike_a_rule(self, name: str, threshold: Threshold) -> tuple[bool, ...]:
-        """A rule has a shock, leaves the model indeterminate if switched off, and looks back."""
+        """A rule has a shock, leaves indeterminacy if switched off, and has no own lead."""
         linear, equations = self.model.linear, list(self.equations_of[name])
         inside = np.isin(linear.rows, equations)
         slots, exogenous = linear.slots[inside], self.model.exogenous.block
         driven = np.isin(linear.columns[inside], [*exogenous.variables, *exogenous.statics])
+        description = self.model.description
+        lefts = (each.left for k, each in enumerate(description.equations) if k in equations)
+        own = {name for left in lefts for _, name, _ in description.graph.keys_below(left)}
         switched_off = [threshold.verdict_at(share * threshold.value) for share in OFF]
         return (
             not (driven | (slots == SHOCK)).any(),
             Verdict.indeterminate not in switched_off,
-            bool((slots == LEAD).any()),
+            any(linear.variables[k] in own for k in linear.columns[inside][slots == LEAD]),
             name in self.model.persistences,
             nearness(threshold).untelling,
         )
