@@ -25,6 +25,7 @@ bench: .venv/.developing
 	$(BIN)/python -m benchmarks.maps
 	$(BIN)/python -m benchmarks.dynare
 	$(BIN)/python -m benchmarks.counting
+	$(BIN)/python -m benchmarks.switching
 	$(BIN)/python -m benchmarks.startup
 	$(BIN)/python -m benchmarks.dragging
 	$(BIN)/python -m benchmarks.load

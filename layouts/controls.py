@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -20,6 +21,23 @@ class Field:
 
     def __init__(self, key: str, label: str, help: str = "") -> None:
         self.key, self.label, self.help = key, label, help
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A small button beside a slider. `change` is JSON, for the browser."""
+
+    mark: str
+    words: str
+    help: str
+    change: str
+
+    def button(self) -> html.Button:
+        label = [
+            html.Span(self.mark, **aria(hidden=True)),
+            html.Span(self.words, className="unseen"),
+        ]
+        return button(label, f"{self.words}. {self.help}", do="change", change=self.change)
 
 
 def data(**attributes: object) -> dict[str, Any]:
@@ -95,6 +113,7 @@ def slider(
     span: tuple[float, float],
     step: float | None = None,
     remark: str = "",
+    offer: Offer | None = None,
 ) -> html.Div:
     """The slider grows to reach a value that was typed beyond its ends."""
     step = float(f"{step or _round_step(span[1] - span[0]):.3g}")
@@ -128,6 +147,7 @@ def slider(
             dcc.Input(
                 id=box, type="text", value=_boxed(value), autoComplete="off", spellCheck=False
             ),
+            offer.button() if offer else None,
             _message(key),
         ],
         className="slider follows" if remark else "slider",

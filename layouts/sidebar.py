@@ -141,6 +141,17 @@ def parameter_list(title: str, sliders: Sequence[Content], hidden: int = 0) -> h
     return group(title, [*search, *sliders, *more])
 
 
+def footer(action: Content) -> html.Div:
+    """The key to the sliders' tracks."""
+    kinds = {
+        "determinate": "determinate",
+        "indeterminate": "indeterminate",
+        "no_stable_solution": "no solution",
+    }
+    key = [html.Span(words, className=f"track {kind}") for kind, words in kinds.items()]
+    return html.Div([html.P(key, className="key hint"), action], className="actions footer")
+
+
 def actions(
     can_pin: bool, pinned: str, reset: Mapping[str, object], axes: Sequence[str]
 ) -> html.Div:

@@ -19,7 +19,8 @@ def warm_up(report: Callable[[str], object] = lambda _: None) -> None:
             np.arange(18.0).reshape(2, 3, 3) ** 2, np.full((2, 2), 0.5)
         ),
         "lagged models": lambda: (
-            load_model("monetary_fiscal").solve(),
+            load_model("monetary_fiscal").solve({"theta_1": 1.2}),
+            load_model("monetary_fiscal").solve(criterion="lyapunov"),
             load_model("monetary_fiscal").matrices(),
         ),
         "patterns with lags": lambda: floquet_margins(

@@ -1,4 +1,5 @@
 // Files in and out: uploads, downloads and saved views.
+import { forgetChanges } from "./changes.js";
 import * as hand from "./hand.js";
 import { controlOf, element, make, notify, settings } from "./page.js";
 import { go, open, state, upload } from "./state.js";
@@ -32,6 +33,7 @@ async function openView(file) {
 }
 
 function sendFile(file, key) {
+  forgetChanges(); // and any notice about the last file
   if (file.name.endsWith(VIEW_ENDING)) {
     openView(file);
   } else if (file.size > settings.mostFile) {

@@ -25,11 +25,6 @@ def controls(view: View) -> list[Content]:
 
 def _check(view: View) -> None:
     model = view.model
-    if model.lagged and view.at_random:
-        raise ModelError(
-            "Lyapunov exponents do not decide this model under random switching."
-            f" {model.refusal(exponents.CRITERION)} A pattern or a fixed regime works here."
-        )
     if not model.core:
         raise ModelError("This model has no forward-looking variable, so no exponent decides it.")
 
@@ -72,14 +67,12 @@ def screen(view: View) -> Screen:
     return Screen(
         view,
         _verdict(view),
-        [*pictures, exponents.long_path],
+        [*pictures, exponents.spectrum if view.model.lagged else exponents.long_path],
         lambda: [equations_fold(view, exponents.solution_of(view).system), _chain_fold(view)],
     )
 
 
 def advice(view: View) -> Advice:
-    if view.model.refusal(exponents.CRITERION) and view.at_random:
-        return Advice()
     return tracks(view.having(View.criterion, exponents.CRITERION))
 
 

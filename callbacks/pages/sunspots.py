@@ -23,12 +23,14 @@ def controls(view: View) -> list[Content]:
 
 
 def _explanation(view: View) -> str:
+    if why_not := sunspots.without_a_curve(view):
+        return why_not
     if solve(view).verdict == Verdict.determinate:
         return "No branch enters the shaded region, as the exact test requires."
     if sunspots.curve_of(view, sunspots.WINDOW).stable:
         return "Each point of the thick stretch is another stable equilibrium."
-    best = sunspots.most_stable(view)
-    if best.radius >= 1:
+    best = sunspots.beliefs_of(view).most_stable.sunspot
+    if best is None or best.radius >= 1:
         return ""
     why = "have a persistence that also depends on the next regime"
     if best.directions > 1:
@@ -40,7 +42,10 @@ def _explanation(view: View) -> str:
 
 
 def _matrices_fold(view: View) -> Content:
-    sunspot, states = sunspots.chosen_sunspot(view), view.model.states
+    if sunspots.without_a_curve(view):
+        return None
+    sunspot, states = sunspots.chosen_sunspot(view).sunspot, sunspots.beliefs_of(view).leading
+    assert sunspot is not None
     parts = [
         remark(
             "wₜ = Λᵢⱼ wₜ₋₁ + Vⱼ Vⱼ′ γₜ as the regime moves from i to j. The largest error in FWZ's"
@@ -61,11 +66,12 @@ def _matrices_fold(view: View) -> Content:
 
 def screen(given: View) -> Screen:
     view = sunspots.under_the_chain(given)
-    sunspots.system_of(view)  # says why, if the page does not apply
+    sunspots.beliefs_of(view)  # says why, if the page does not apply
+    curve = [] if sunspots.without_a_curve(view) else [sunspots.curve]
     return Screen(
         view,
         verdict_box(view, solve(view), _explanation(view)),
-        [sunspots.curve, sunspots.simulation, sunspots.statistics],
+        [*curve, sunspots.simulation, sunspots.statistics],
         lambda: [equations_fold(view, solve(view).system), _matrices_fold(view)],
     )
 

@@ -72,9 +72,11 @@ def tracks(view: View) -> Advice:
 
 
 def _going_to(view: View, name: str, threshold: Threshold) -> dict[str, str | None]:
-    """The settings that put the point just past the threshold, with this parameter on an axis."""
+    """The settings that put the point on the threshold's determinate side, with it on an axis."""
     value, place = threshold.value, nearness(threshold).place
-    step = JUST_PAST * (abs(place) or abs(value)) * (1 if place > value else -1)
+    outwards = 1 if place > value else -1
+    inwards = -outwards if threshold.verdict == Verdict.determinate else outwards
+    step = JUST_PAST * (abs(place) or abs(value)) * inwards
     change: dict[str, str | None] = {PARAMETER + name: spelled(wording.past(place, step))}
     low, high = leading.range_of(view.model, name)
     room = leading.INSET * (high - low)
@@ -90,10 +92,22 @@ def _going_to(view: View, name: str, threshold: Threshold) -> dict[str, str | No
     return change
 
 
+def _as_a_duration(view: View, name: str, threshold: Threshold) -> str:
+    """For the chance that a regime lasts, the mean length of its spells at the threshold."""
+    description, count = view.model.compiled.description, len(view.model.regimes)
+    stays, place = description.transition[:: count + 1], nearness(threshold).place
+    if description.parameters[name] not in stays or not 0 <= place < 1:
+        return ""
+    return f" (spells of {1 / (1 - place):.3g} periods)"
+
+
 def with_thresholds(view: View) -> Advice:
     found, labels, rows, idle = thresholds_of(view), view.model.labels, [], []
-    for name, each in found.items():
+    # Under a chain no rule leads the list, so the map's own parameters do.
+    on_axes = [name for name in (view.y, view.x) if view.at_random and name in found]
+    for name, each in ({name: found[name] for name in on_axes} | found).items():
         if where := wording.where_determinate(labels[name].symbol, each):
+            where += _as_a_duration(view, name, each)
             rows.append(
                 advice.Row(
                     where, labels[name].words, wording.beyond(each), _going_to(view, name, each)

@@ -9,12 +9,15 @@ from callbacks.panels import maps
 from callbacks.panels.panel import panel
 from callbacks.panels.verdict import solve
 from callbacks.state.view import View, once_per_view
-from layouts.controls import draw_again
+from layouts.controls import draw_again, table
+from layouts.equations import remark
 from layouts.figures import exponents as figures
 from layouts.figures.series import convergence
 from layouts.glossary import GLOSSARY
 from layouts.screen import Content, Picture
+from layouts.verdicts import margin_text
 from solvers import ModelError
+from solvers.errors import counted
 from solvers.models.margins import Points, Question, margins_at
 from solvers.models.solution import Solution
 from solvers.switching import running_exponents
@@ -23,6 +26,7 @@ from solvers.switching.sampling import RunningEstimate, running_along_pattern
 CRITERION = "lyapunov"
 FINE_LINE, COARSE_LINE = 401, 121  # points
 LONG_PATH = 20_000  # periods
+MOST_LISTED = 6  # exponents
 MOST_FOLLOWED = 12  # variables
 _HINTS = {
     "surface": "Drag to turn the surface.",
@@ -67,7 +71,7 @@ def exponent_map(view: View, large: bool) -> Picture:
     if style == "surface":
         figure = figures.exponent_surface(frame, traced.margin, name, exponent_here(view))
     else:
-        ghost = maps.ghost_of(view, plan, None if view.model.lagged else CRITERION)
+        ghost = maps.ghost_of(view, plan, CRITERION)
         figure = figures.exponent_map(frame, traced.margin, name, style == "contours", ghost)
     picture = Picture(
         f"The {name}",
@@ -109,6 +113,29 @@ def _running(view: View) -> RunningEstimate:
     if view.order is None:
         return running_exponents(matrices, model.transition(view.parameters), LONG_PATH, view.seed)
     return running_along_pattern(matrices, view.order)
+
+
+@panel("long-path")
+def spectrum(view: View, _large: bool) -> Picture:
+    """With lags, the exponents nearest to zero and their count."""
+    count, title = solution_of(view).case.count, "The exponents"
+    nearest = np.sort(np.argsort(np.abs(count.exponents))[:MOST_LISTED])
+    rows = [
+        [
+            f"λ{k + 1}",
+            margin_text(count.exponents[k], count.error[k]),
+            "stable" if count.exponents[k] <= 0 else "unstable",
+        ]
+        for k in nearest
+    ]
+    words = f"{count.stable} of {len(count.exponents)} are negative, for"
+    words += f" {counted(count.predetermined, 'predetermined variable')}."
+    return Picture(
+        title,
+        None,
+        [table(["", "Exponent", "Kind"], rows, title), remark(words)],
+        help=GLOSSARY["exponent"],
+    )
 
 
 @panel("long-path")

@@ -22,9 +22,7 @@ def _criterion_tools(view: View) -> tuple[list[Content], list[Content]]:
     below: list[Content] = (
         [View.q.control(view)] if CRITERION_TABLE[view.criterion].q is None else []
     )
-    if model.lagged:
-        below.append(f"The other criteria do not apply. They need {model.needs(min(refused))}.")
-    elif compared(view):
+    if compared(view):
         below.append(View.overlay.control(view))
     return [View.criterion.control(view, refused=refused)], below
 
@@ -35,8 +33,8 @@ def _other_frontiers(view: View) -> tuple[dict[Criterion, Traced], list[str]]:
     for name in compared(view) if view.overlay else ():
         if name == view.criterion:
             continue
-        plan = maps.plan_of(view, maps.map_question(view, name))
-        if plan.quick:
+        plan = maps.plan_of(view, maps.map_question(view, name)).for_an_overlay()
+        if plan.overlays:
             others[CRITERION_TABLE[name]] = maps.traced_map(view, plan, plan.frontier_lattice())
         else:
             slow.append(CRITERION_TABLE[name].title)
@@ -47,7 +45,7 @@ def _hints(view: View, slow: list[str]) -> list[Content]:
     if slow:
         sentence = f"Too slow to overlay for this model: {listing(slow)}."
         return [f"{sentence} Choose one as the criterion to map it.", *maps.zoom_out(view)]
-    return maps.zoom_out(view) or ([] if view.model.lagged else [maps.CLICK_HINT])
+    return maps.zoom_out(view) or [maps.CLICK_HINT]
 
 
 @panel("regions")

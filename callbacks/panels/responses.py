@@ -47,7 +47,9 @@ def _responses(view: View) -> tuple[Figure, Content]:
 
 
 def _simulation(view: View) -> tuple[Figure, Content]:
-    regimes, paths = solve(view).simulate(SIMULATED, view.seed)
+    regimes, paths = solve(view).simulate(
+        SIMULATED, view.seed, levels=solve(view).levels is not None
+    )
     series = Series("Simulation", [paths[name] for name in shown_variables(view)], width=1.3)
     names = solutions.regime_names(view.in_play)
     figure = panels(_titles(view), [series], regimes - 1 if names else None, names)

@@ -1,5 +1,6 @@
 """Which of a model's controls matter to this view."""
 
+import json
 from dataclasses import replace
 from functools import cache
 
@@ -9,10 +10,11 @@ from callbacks.state.settings import SETTINGS, keys_with
 from callbacks.state.view import PARAMETER, View
 from callbacks.web.dash_adapter import components_in
 from layouts import sidebar
-from layouts.controls import fold, group, number_text, segments, slider, slot
+from layouts.controls import Offer, button, fold, group, number_text, segments, slider, slot
 from layouts.screen import Content
 from solvers import ModelError
 from solvers.errors import listing
+from solvers.models import limits
 from solvers.models.model import GALLERY, gallery_model
 from solvers.switching import summarise_chain
 
@@ -29,7 +31,35 @@ def _gallery_titles() -> dict[str, str]:
     return dict(sorted(titles.items(), key=lambda item: (item[0] != FIRST_MODEL, item[1])))
 
 
-def parameter_slider(view: View, name: str) -> Content:
+def _rewriting(words: str, **rewrite: object) -> str:
+    """The new text chooses the axes, and the regimes change at random."""
+    cleared = (View.x, View.y, View.xrange, View.yrange, View.zoom, View.regimes, View.pattern)
+    settings = dict.fromkeys(each.key for each in cleared) if "switch" in rewrite else {}
+    return json.dumps({"words": words, "rewrite": rewrite, "settings": settings})
+
+
+def _offer_to_switch(view: View, name: str) -> Offer | None:
+    compiled = view.model.compiled
+    of_regimes = name in compiled.description.regime_of or name in compiled.chain.moved_by
+    if of_regimes or len(compiled.linear.variables) > limits.SWITCHING_VARIABLES:
+        return None
+    explanation = "It gets a value in each regime, and the model's text says so. You can undo it."
+    change = _rewriting(f"{name} switches between regimes", switch=name)
+    return Offer("⇄", f"Let {name} switch", explanation, change)
+
+
+def _another_regime(view: View) -> Content:
+    count = len(view.model.regimes) + 1
+    if count > limits.REGIMES:
+        return None
+    explanation = (
+        "It starts as a copy of the last one, with sliders for the chances of each change."
+    )
+    change = _rewriting(f"added regime {count}", another_regime=True)
+    return button("Add a regime", explanation, name="add-regime", do="change", change=change)
+
+
+def parameter_slider(view: View, name: str, may_switch: bool = False) -> Content:
     model, remark = view.model, ""
     label = model.labels[name]
     if name in model.compiled.chain.moved_by and not label.help:
@@ -37,7 +67,8 @@ def parameter_slider(view: View, name: str) -> Content:
         label = replace(label, help=meaning)
     if name in model.follows and name not in view.parameters:
         remark = f"It follows {listing(model.follows[name], 5)} until you move it."
-    return slider(PARAMETER + name, label, view.values[name], view.span(name), remark=remark)
+    offer = _offer_to_switch(view, name) if may_switch else None
+    return slider(PARAMETER + name, label, view.values[name], view.span(name), None, remark, offer)
 
 
 def _chain_controls(view: View) -> list[Content]:
@@ -72,7 +103,9 @@ def _parameter_groups(view: View, shocks: bool) -> list[Content]:
     owner, elsewhere = compiled.description.regime_of, view.idle_parameters()
     if view.at_random:
         elsewhere |= compiled.chain.moved_by.keys()
-    names = in_order(model, [name for name in model.parameters if name not in elsewhere])
+    names = [name for name in model.parameters if name not in elsewhere]
+    if len(names) >= sidebar.SEARCH_FROM:  # a short list is better left as it is typed
+        names = in_order(model, names)
     groups: list[Content] = []
     for regime in view.in_play:
         if own := [parameter_slider(view, name) for name in names if owner.get(name) == regime]:
@@ -82,13 +115,13 @@ def _parameter_groups(view: View, shocks: bool) -> list[Content]:
     folds_some = len(shared) < sidebar.SEARCH_FROM and compiled.core.moved_by
     minor = [name for name in shared if folds_some and name not in compiled.core.moved_by]
     if major := [name for name in shared if name not in minor]:
-        sliders = [parameter_slider(view, name) for name in major[:MOST_SLIDERS]]
+        sliders = [parameter_slider(view, name, True) for name in major[:MOST_SLIDERS]]
         title = "In every regime" if view.switches else "Parameters"
         groups.append(sidebar.parameter_list(title, sliders, len(major) - len(sliders)))
     if minor and shocks:
         of_shocks = all(name in compiled.exogenous.moved_by for name in minor)
         title = "Shock persistence" if of_shocks else "More parameters"
-        groups.append(fold("minor", title, [parameter_slider(view, name) for name in minor]))
+        groups.append(fold("minor", title, [parameter_slider(view, name, True) for name in minor]))
     return groups
 
 
@@ -105,7 +138,8 @@ def model_controls(
     if not view.has_model:
         return [top]
     regimes = [_regime_controls(view, choose_regimes)] if view.switches else []
-    return [top, *regimes, *_parameter_groups(view, shocks)]
+    more = sidebar.footer(_another_regime(view) if view.switches else None)
+    return [top, *regimes, *_parameter_groups(view, shocks), more]
 
 
 def dock(view: View, can_pin: bool = False, start: dict[str, str] | None = None) -> Content:

@@ -1,5 +1,7 @@
 """The c₁–c₂ picture, and one sunspot solution on it or beside it."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from callbacks.panels import maps
@@ -16,14 +18,15 @@ from layouts.figures.sunspots import curve_picture
 from layouts.glossary import GLOSSARY
 from layouts.screen import Content, Picture
 from solvers import ModelError
-from solvers.switching import most_stable_sunspot, scalar_sunspot, sunspot_curve
+from solvers.models.beliefs import Beliefs, Fluctuation
+from solvers.switching import regime_path, scalar_sunspot, sunspot_curve
 from solvers.switching.criteria import DEFAULT_CRITERION
 from solvers.switching.curve import Curve, nearest_solution, stable_region
-from solvers.switching.sunspots import Sunspot
 from solvers.verdict import Array
 
 WINDOW = (-1.5, 1.5, -1.5, 2.25)
 SIMULATED = 120  # periods
+SHOWN, SHOWN_LARGE = 2, 4  # variables
 MOST_STATES = 24  # variables times regimes
 FINE_CURVE, DRAFT_CURVE = 601, 241  # points
 BELIEFS = 2  # the stream of random draws, apart from those of regimes and shocks
@@ -42,22 +45,28 @@ def under_the_chain(view: View) -> View:
 
 
 @once_per_view
+def beliefs_of(view: View) -> Beliefs:
+    return Beliefs(solve(view).case)
+
+
+def without_a_curve(view: View) -> str:
+    """Why the c₁–c₂ picture does not apply; empty if it does."""
+    if not view.at_random:
+        return "The c₁–c₂ picture needs regimes that switch at random."
+    beliefs = beliefs_of(view)
+    if beliefs.matrices is None:
+        return "The c₁–c₂ picture needs a purely forward-looking model, with no infinite root."
+    if len(beliefs.leading) * len(beliefs.chain) > MOST_STATES:
+        return f"The c₁–c₂ picture is limited to {MOST_STATES} variables, over all regimes."
+    return ""
+
+
 def system_of(view: View) -> tuple[Array, Array]:
     """The matrices and the chain."""
-    model = view.model
-    if not view.has_chain:
-        raise ModelError(
-            "This picture needs regimes that switch at random, and this model has no transition"
-            " matrix."
-        )
-    if model.lagged:
-        raise ModelError(f"The c₁–c₂ picture does not apply. {model.refusal('lyapunov')}")
-    if len(model.core) * len(model.regimes) > MOST_STATES:
-        raise ModelError(
-            f"This picture is limited to {MOST_STATES} forward-looking variables, counted over all"
-            " regimes."
-        )
-    return model.matrices(view.parameters), model.transition(view.parameters)
+    beliefs = beliefs_of(view)
+    if beliefs.matrices is None or without_a_curve(view):
+        raise ModelError(without_a_curve(view))
+    return beliefs.matrices, beliefs.chain
 
 
 def window_of(view: View) -> Window:
@@ -70,15 +79,12 @@ def curve_of(view: View, window: Window) -> Curve:
 
 
 @once_per_view
-def most_stable(view: View) -> Sunspot:
-    return most_stable_sunspot(*system_of(view))
-
-
-@once_per_view
 def _clicked(view: View) -> Array | None:
+    if view.c1 is None or view.c2 is None or without_a_curve(view):
+        return None
     left, right, bottom, top = window = window_of(view)
     drawn = curve_of(view, window)
-    if view.c1 is None or view.c2 is None or not drawn.branches:
+    if not drawn.branches:
         return None
     return nearest_solution(
         *system_of(view), drawn, (view.c1, view.c2), (top - bottom, right - left)
@@ -86,15 +92,25 @@ def _clicked(view: View) -> Array | None:
 
 
 @once_per_view
-def chosen_sunspot(view: View) -> Sunspot:
-    c = _clicked(view)
-    return most_stable(view) if c is None else scalar_sunspot(*system_of(view), c)
+def chosen_sunspot(view: View) -> Fluctuation:
+    c, beliefs = _clicked(view), beliefs_of(view)
+    return beliefs.most_stable if c is None else beliefs.of(scalar_sunspot(*system_of(view), c))
+
+
+def _shown(view: View, most: int) -> list[str]:
+    """Forward-looking variables, with those that the file reports first."""
+    description, leading = view.model.compiled.description, beliefs_of(view).leading
+    declared = [name for name in dict.fromkeys(leading) if name in description.variables]
+    return sorted(declared, key=lambda name: name not in description.reported)[:most]
 
 
 @panel("curve")
 def curve(view: View, _large: bool) -> Picture:
     window, c, chain = window_of(view), _clicked(view), system_of(view)[1]
-    ghost = curve_of(under_the_chain(view.pinned), window) if view.pinned else None
+    ghost = None
+    if view.pinned:
+        with suppress(ModelError):  # the pinned setting may have no curve
+            ghost = curve_of(under_the_chain(view.pinned), window)
     others = "regime 2" if len(chain) == 2 else "the other regimes"
     back = button(
         "Most stable sunspot",
@@ -115,21 +131,23 @@ def curve(view: View, _large: bool) -> Picture:
 
 
 @panel("sunspot")
-def simulation(view: View, _large: bool) -> Picture:
+def simulation(view: View, large: bool) -> Picture:
     model, c = view.model, _clicked(view)
     title = "The most stable sunspot"
     if c is not None:
         title = f"c₁ = {number_text(c[0], 3)}, c₂ = {number_text(c[1], 3)}"
     try:
         regimes, plain = solve(view).simulate(SIMULATED, view.seed)
+        sunspot = chosen_sunspot(view)
     except ModelError as error:
         return Picture(title, None, str(error))
-    draws = np.random.default_rng([view.seed, BELIEFS]).normal(
-        size=(len(regimes), len(model.states))
-    )
-    beliefs = view.size * chosen_sunspot(view).simulate(regimes - 1, draws)
-    names = [name for name in model.states if name in model.variables][:2]
-    both = [plain[name][: len(beliefs)] + beliefs[:, model.states.index(name)] for name in names]
+    states = regime_path(sunspot.transition, len(regimes), view.seed)
+    added = sunspot.simulate(states, np.random.default_rng([view.seed, BELIEFS]))
+    names = _shown(view, SHOWN_LARGE if large else SHOWN)
+    if not names:
+        return Picture(title, None, "Only expectations look forward here, and no variable does.")
+    periods = len(added[names[0]])
+    both = [plain[name][:periods] + view.size * added[name] for name in names]
     series = [
         Series("Without", [plain[name] for name in names], "@soft", "dot", 1.3),
         Series("With", both, width=1.5),
@@ -137,8 +155,13 @@ def simulation(view: View, _large: bool) -> Picture:
     titles = [title_of(model.labels, name) for name in names]
     return Picture(
         title,
-        panels(titles, series, regimes - 1, regime_names(view.in_play)),
-        [View.size.control(view), EXPLODED if len(beliefs) < SIMULATED else None],
+        panels(
+            titles,
+            series,
+            regimes - 1 if len(view.in_play) > 1 else None,
+            regime_names(view.in_play),
+        ),
+        [View.size.control(view), EXPLODED if periods < SIMULATED else None],
         tools=[draw_again(View.seed, view.seed)],
         help=GLOSSARY["sunspot"]
         + " Both paths have the same regimes and the same ordinary shocks.",
@@ -154,25 +177,38 @@ def _moment_row(regime: int, without: Array, added: Array) -> list[Content]:
     return [f"Regime {regime + 1}", " → ".join(variances), " → ".join(persistences)]
 
 
+def _moment_rows(view: View, sunspot: Fluctuation, name: str) -> list[list[Content]]:
+    """Empty unless both solutions have moments."""
+    solution, added = solve(view), sunspot.moments(name)
+    if added is None:
+        return []
+    rows = []
+    with suppress(ModelError):
+        for regime in view.in_play:
+            plain, phases = solution.statistics(regime + 1), solution.case.states == regime
+            without = np.array([plain.std[name] ** 2, plain.autocovariance[name]])
+            rows.append(_moment_row(regime, without, view.size**2 * added[phases].mean(axis=0)))
+    return rows
+
+
 @panel("sunspot-statistics")
 def statistics(view: View, _large: bool) -> Picture:
-    model, solution, sunspot = view.model, solve(view), chosen_sunspot(view)
+    try:
+        sunspot = chosen_sunspot(view)
+    except ModelError as error:
+        return Picture("This sunspot", None, str(error))
     meaning = "The factor by which the sunspot's variance grows each period. Below 1 it is stable."
-    radius, bounded = (
-        [term("r(M₁)", meaning), f" = {sunspot.radius:.4f}. "],
-        _BOUNDED[sunspot.bounded],
-    )
-    plain, extra = None if solution.dynamics is None else solution.moments(), sunspot.moments()
-    if extra is None or plain is None:
+    radius = [term("r(M₁)", meaning), f" = {sunspot.radius:.4f}. "]
+    bounded = _BOUNDED[sunspot.sunspot.bounded if sunspot.sunspot else None]
+    name = next(iter(_shown(view, 1)), "")
+    rows = _moment_rows(view, sunspot, name) if name else []
+    if not rows:
         why = f"{bounded} Long-run variances do not exist here."
         if sunspot.radius >= 1:
             why = "Its variance explodes, so it is not an equilibrium."
         return Picture("This sunspot", None, remark([*radius, why]))
-    k = model.compiled.linear.variables.index(model.states[0])
-    without, added = np.array(plain)[..., k, k].T, view.size**2 * np.array(extra)[..., 0, 0].T
-    rows = [_moment_row(regime, without[regime], added[regime]) for regime in view.in_play]
     slope = term("Persistence", "The slope of next period's value on today's, within this regime.")
-    variable = title_of(model.labels, model.states[0])
+    variable = title_of(view.model.labels, name)
     return Picture(
         f"Without → with sunspots: {variable}",
         None,

@@ -53,12 +53,13 @@ def solve(view: View, criterion: str | None = None) -> Solution:
 
 def compared(view: View) -> list[str]:
     """The criteria that are shown side by side. One that needs a q is there only if chosen."""
-    if not view.at_random or view.model.lagged or len(view.model.core) > MOST_COMPARED:
+    model = view.model
+    if not view.at_random or (len(model.core) > MOST_COMPARED and not model.deciding_lagged):
         return []
     return [
         name
         for name, rule in CRITERION_TABLE.items()
-        if rule.q is not None or name == view.criterion
+        if (rule.q is not None or name == view.criterion) and not model.refusal(name)
     ]
 
 
@@ -66,7 +67,7 @@ def _sentence(view: View, solution: Solution) -> str:
     criterion = CRITERION_TABLE.get(solution.criterion)
     plain = (
         not solution.question.constant
-        and not view.model.lagged
+        and not solution.case.part.block.lagged
         and solution.verdict != Verdict.no_stable_solution
         and not math.isnan(solution.margin)
     )

@@ -31,11 +31,16 @@ class Splice(_Strict):
 
 
 class Rewrite(_Strict):
-    """A change to the model's text that has this `digest`, or packed texts to `restore` it from."""
+    """A change to the model's text that has this `digest`, or packed texts to `restore` it from.
+
+    Or else it lets a parameter `switch`, or adds `another_regime`.
+    """
 
     digest: Short = ""
     splices: Annotated[list[Splice], Field(max_length=1000)] = []
     restore: str = ""
+    switch: Short = ""
+    another_regime: bool = False
 
 
 Kind = Literal["equations", "matrices"]

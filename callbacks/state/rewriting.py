@@ -1,15 +1,25 @@
 """Changes to the model's text that a button asks for."""
 
+from collections.abc import Mapping
+
 from callbacks.state import links
 from callbacks.state.request import Rewrite
 from callbacks.state.text_fields import SOURCE
 from solvers import ModelError
+from solvers.models.model import Model
 from solvers.models.modfile.editing import Splice, spliced
+from solvers.models.regimes import text_with_a_switch, text_with_another_regime
 
 
-def rewritten(text: str, rewrite: Rewrite) -> str:
-    if rewrite.restore:
-        return links.unpack(rewrite.restore).get(SOURCE, text)
-    if rewrite.digest != links.digest(text):
+def restored(rewrite: Rewrite) -> str | None:
+    return links.unpack(rewrite.restore).get(SOURCE)
+
+
+def rewritten(model: Model, values: Mapping[str, float], rewrite: Rewrite) -> str:
+    if rewrite.switch:
+        return text_with_a_switch(model.compiled, model.text, values, rewrite.switch)
+    if rewrite.another_regime:
+        return text_with_another_regime(model.compiled, model.text, values)
+    if rewrite.digest != links.digest(model.text):
         raise ModelError("the text has changed since it was offered")
-    return spliced(text, [Splice(each.start, each.end, each.new) for each in rewrite.splices])
+    return spliced(model.text, [Splice(each.start, each.end, each.new) for each in rewrite.splices])

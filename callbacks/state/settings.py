@@ -227,12 +227,16 @@ class Settings:
             "responses": "Responses",
             "simulation": "Simulation",
             "sunspot": "Sunspot",
+            "change": "Regime change",
             "moments": "Moments",
             "shares": "Variance shares",
             "rules": "Rules",
             "steady": "Steady state",
         },
         Trait.KEPT_BY_RESET,
+    )
+    after = Entry(
+        "to", "The regime that begins in period 0.", 2, _regime, traits=Trait.OF_THE_MODEL
     )
     responding = _names("Variables", "Click a name to add its panel or to remove it.")
     impulses = _names("Shocks", "Click a name to see that shock, or + to add it as a column.")

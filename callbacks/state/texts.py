@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 from callbacks.state import links
 from callbacks.state.caches import Cache
-from callbacks.state.request import Request, Upload
-from callbacks.state.rewriting import rewritten
+from callbacks.state.numbers import read_number
+from callbacks.state.request import Request, Rewrite, Upload
+from callbacks.state.rewriting import restored, rewritten
 from callbacks.state.settings import Settings
 from callbacks.state.text_fields import SOURCE, TEXTS
+from callbacks.state.view import PARAMETER
 from solvers import ModelError, parse_model
 from solvers.models.model import GALLERY, Model, gallery_model
 from solvers.text import decode, tidy
@@ -63,16 +65,29 @@ def gather_texts(request: Request) -> Texts:
         except ModelError as error:
             errors[request.upload.key] = str(error)
     if request.rewrite:
-        name = request.query.get(Settings.model_name.key, "")
-        text = gallery_model(name).text if name in GALLERY else before.get(SOURCE, "")
         try:
-            changes[SOURCE] = rewritten(changes.get(SOURCE) or text, request.rewrite)
+            typed = changes.get(SOURCE) or before.get(SOURCE, "")
+            changes[SOURCE] = restored(request.rewrite) or _rewritten(
+                request, request.rewrite, typed
+            )
         except ModelError as error:
             notices.append(f"the change ({error})")
     changes = {key: text for key, text in changes.items() if key in TEXTS}
     now = {key: text for key, text in (before | changes).items() if text is not None}
     edited = frozenset(changes)
     return Texts(links.checked_texts(now), before, arrived, legacy, edited, notices, errors)
+
+
+def _rewritten(request: Request, rewrite: Rewrite, typed: str) -> str:
+    name = request.query.get(Settings.model_name.key, "")
+    model = gallery_model(name) if name in GALLERY else own_model(typed)
+    keys = {name: PARAMETER + name for name in model.parameters}
+    values = {
+        name: read_number(request.query[key]) for name, key in keys.items() if key in request.query
+    }
+    text = rewritten(model, values, rewrite)
+    own_model(text)  # says why, if the change leaves no model
+    return text
 
 
 def _text_of(upload: Upload) -> str:

@@ -28,6 +28,7 @@ def grid(
     regimes: Array | None = None,
     interval: float = 1,
     columns: int | None = None,
+    from_zero: bool = True,
 ) -> Figure:
     """`heading` names the cause and the units. `regimes` shades the background."""
     columns = columns or math.ceil(math.sqrt(len(titles)))
@@ -51,9 +52,9 @@ def grid(
             domain=up,
             anchor=f"x{suffix}",
             zeroline=True,
-            rangemode="tozero",
+            rangemode="tozero" if from_zero else "normal",
             nticks=5 if rows < MANY_ROWS else 3,
-            tickformat=".3~g",
+            tickformat=".3~g" if from_zero else ".5~g",
         )
         words = textwrap.shorten(title, ROW_LETTERS // columns, placeholder="…")
         place = {"xref": "paper", "yref": "paper", "xanchor": "center", "yanchor": "bottom"}

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 MOST_NAMED = 4
 MOST_ROWS = 6
+BEFORE = 3  # periods at rest that are drawn before a change
 
 
 def panel_titles(variables: Sequence[str], shocks: Sequence[str]) -> list[str]:
@@ -88,10 +89,12 @@ def response_grid(
 
 
 def simulation_grid(solution: "Solution", names: Sequence[str], periods: int, seed: int) -> Figure:
-    model, (regimes, paths) = solution.compiled, solution.simulate(periods, seed)
+    model, shifts = solution.compiled, solution.levels is not None
+    regimes, paths = solution.simulate(periods, seed, levels=shifts)
     clean = reporting.cleaned(model, paths)
     shocks = "the file's shocks" if model.description.covariance else "shocks of variance one"
-    heading = f"A simulation with {shocks}: {reporting.units_of_deviations(model)}."
+    units = reporting.units_of_levels(model) if shifts else reporting.units_of_deviations(model)
+    heading = f"A simulation with {shocks}: {units}."
     if len(regimes) < periods:
         heading += " It explodes, so it is cut short."
     return grid(
@@ -99,4 +102,25 @@ def simulation_grid(solution: "Solution", names: Sequence[str], periods: int, se
         [title_of(model.description.labels, name) for name in names],
         [Series("Simulation", [clean[name] for name in names], "@accent", width=1.3)],
         regimes - 1 if len(solution.in_play) > 1 else None,
+        from_zero=not shifts,
     )
+
+
+def regime_change_grid(
+    solution: "Solution", before: int, after: int, names: Sequence[str], periods: int
+) -> Figure:
+    model, paths = solution.compiled, solution.regime_change(before, after, periods)
+    heading = f"Regime {before} gives way to regime {after} in period 0, which happens to last"
+    drawn = grid(
+        f"{heading}: {reporting.units_of_levels(model)}.",
+        [title_of(model.description.labels, name) for name in names],
+        [
+            Series(
+                "Path", [np.pad(paths[name], (BEFORE - 1, 0), "edge") for name in names], "@accent"
+            )
+        ],
+        from_zero=False,
+    )
+    for trace in drawn["data"]:
+        trace["x"] = trace["x"] - BEFORE
+    return drawn

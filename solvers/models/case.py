@@ -7,10 +7,13 @@ import numpy as np
 
 from solvers.constant.linear_model import solve_constant
 from solvers.constant.sims import Names, SimsSolution
-from solvers.models.compiled import Compiled
+from solvers.models.compiled import Compiled, Part
+from solvers.models.evaluation import Settings
 from solvers.models.linearise import LAG, LEAD
-from solvers.models.margins import Margins, Points, Question, margins_at
-from solvers.switching.chains import cycle
+from solvers.models.margins import Margins, Points, Question, margins_at, sets_aside
+from solvers.switching.chains import closed_classes, cycle
+from solvers.switching.criteria import DEFAULT_CRITERION
+from solvers.switching.foreseen import Count, count_exponents
 from solvers.switching.lagged import Solved, solve_cells
 from solvers.verdict import Array
 
@@ -24,12 +27,13 @@ class Case:
 
     def __init__(self, model: Compiled, overrides: Mapping[str, float], question: Question) -> None:
         self.model, self.overrides, self.question = model, dict(overrides), question
-        self.system = model.system(overrides)
         if question.order is None:
             self.states, self.transition = model.regimes, model.transition(overrides)
         else:
             self.states = np.array(question.order[:1] if question.constant else question.order)
             self.transition = cycle(len(self.states))
+        self.centre = model.centre(Settings(overrides), model.regimes, question.order)
+        self.system = model.system_at(self.centre, overrides, question.order)
         self._frozen: dict[int, SimsSolution] = {}
 
     @property
@@ -61,20 +65,63 @@ class Case:
 
     @cached_property
     def margins(self) -> Margins:
-        by_radii = self.question.order is None and self.model.core.block.lagged
-        solved = self.core_solution if by_radii else None
+        by_radii = self.question.order is None and self.criterion == DEFAULT_CRITERION
+        solved = (
+            self.core_solution
+            if by_radii and self.part is self.model.core and self.part.block.lagged
+            else None
+        )
         return margins_at(self.model, Points(self.overrides), self.question, solved)
 
     @cached_property
     def cores(self) -> Array:
         """The core's balanced equations in each regime."""
-        return self.model.core.cores_at(self.overrides)
+        return self.model.core.cores(self.centre, len(self.model.regimes))[0]
+
+    @cached_property
+    def part(self) -> Part:
+        """What decides the verdict: the core, or less where a downstream level is set aside."""
+        aside = sets_aside(self.model, Points(self.overrides), self.question)
+        return self.model.deciding if aside else self.model.core
+
+    @cached_property
+    def part_cores(self) -> Array:
+        return self.part.cores(self.centre, len(self.model.regimes))[0]
+
+    @cached_property
+    def part_solution(self) -> Solved:
+        return self.core_solution if self.part is self.model.core else self._solved(self.part_cores)
+
+    @cached_property
+    def count(self) -> Count:
+        """The Lyapunov exponents of the `part`, in the first set of regimes that is never left."""
+        lasting = closed_classes(self.transition)[0]
+        cores, chain = (
+            self.part_cores[self.states[lasting]],
+            self.transition[np.ix_(lasting, lasting)],
+        )
+        return count_exponents(cores, self.part.block.leading, chain, self.question.effort)
+
+    @cached_property
+    def steady_state(self) -> Array:
+        """Where a nonlinear model is linearised, or else the first state's; NaN if none."""
+        if self.centre.steady is not None:
+            return self.centre.steady[0]
+        return self.model.steady.solve(Settings(self.overrides, 1, int(self.states[0])))[0]
+
+    @property
+    def point(self) -> Array:
+        """What deviations are measured from."""
+        return np.nan_to_num(self.steady_state)
+
+    def _solved(self, cores: Array) -> Solved:
+        chains = np.array([self.transition]) if self.question.order is None else None
+        return solve_cells(cores[None, self.states], chains)
 
     @cached_property
     def core_solution(self) -> Solved:
         """The most stable Ω that was found for the core, in balanced units."""
-        chains = np.array([self.transition]) if self.question.order is None else None
-        return solve_cells(self.cores[None, self.states], chains)
+        return self._solved(self.cores)
 
     @cached_property
     def covariances(self) -> Array:

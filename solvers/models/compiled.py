@@ -1,7 +1,7 @@
 """A model differentiated once, so that any parameters can be turned into matrices."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from solvers import checks
 from solvers.constant.balance import balance
 from solvers.errors import ModelError, NoSteadyState, listing
 from solvers.models import limits
+from solvers.models.centring import Centre, Centring, shares_of
 from solvers.models.description import Description
 from solvers.models.evaluation import Dependence, Formulas, Settings
 from solvers.models.linearise import LAG, SHOCK, linearise
@@ -19,6 +20,7 @@ from solvers.models.steady_doubts import SteadyDoubts
 from solvers.models.structure import Block, split_block, split_model
 from solvers.verdict import UNIT_TOLERANCE, Array
 
+Order = tuple[int, ...] | None  # a pattern of regimes, or None for the chain
 NUDGE = 1e-3
 UNIT_ROOT = 1e-11  # a singular value of the scaled equations at rest
 
@@ -45,25 +47,30 @@ class Part:
         self.owner, self.block = owner, block
         self.formulas = Formulas(owner.description, [owner.linear.nodes[k] for k in block.entries])
         self.moved_by = set(self.formulas.moved_by)
-        self._pieces: tuple[frozenset[str], Part, Part] | None = None
+        self._pieces: tuple[tuple[frozenset[str], bool], Part, Part] | None = None
         if owner.nonlinear:
             self.moved_by |= owner.steady.moved_by.keys()
 
-    def pieces(self, names: frozenset[str]) -> tuple["Part", "Part"]:
-        """The groups whose coefficients hold these parameters, and the others."""
+    def pieces(self, names: frozenset[str], switching: bool = False) -> tuple["Part", "Part"]:
+        """The groups whose coefficients hold these parameters, and the others.
+
+        With `switching`, the first also has those that switch, and all that depend on either.
+        """
         owner, latest = self.owner, self._pieces
-        if latest is None or latest[0] != names:
-            entries = owner.dependence.on(names)
-            moving, resting = split_block(owner.linear, owner.structure, self.block, entries)
-            self._pieces = latest = names, Part(owner, moving), Part(owner, resting)
+        if latest is None or latest[0] != (names, switching):
+            entries = owner.dependence.on(names, regime=switching)
+            moving, resting = split_block(
+                owner.linear, owner.structure, self.block, entries, switching
+            )
+            self._pieces = latest = (names, switching), Part(owner, moving), Part(owner, resting)
         return latest[1:]
 
-    def cores(self, settings: Settings, regimes: Array, steady: Array | None) -> Array:
+    def cores(self, centre: Centre, regimes: int) -> Array:
         """[cell, regime] -> [current | lead | lag] in balanced units; NaN where it is undefined.
 
         The roots are divided by the file's growth bound, so that stable always means up to one.
         """
-        values = self.formulas(settings.in_regimes(regimes), steady)
+        values = self.formulas(centre.settings, centre.steady)
         rows, units = self.owner.scales
         linear, entries = self.owner.linear, self.block.entries
         bound = self.owner.description.growth_bound
@@ -72,12 +79,14 @@ class Part:
             values * (rows[linear.rows[entries]] * units[linear.columns[entries]] * discount)
         )
         cores[~np.isfinite(values).all(axis=1)] = np.nan
-        return cores.reshape(settings.count, len(regimes), *cores.shape[1:])
+        return cores.reshape(len(values) // regimes, regimes, *cores.shape[1:])
 
-    def cores_at(self, overrides: Mapping[str, float]) -> Array:
+    def cores_at(self, overrides: Mapping[str, float], order: Order = None) -> Array:
         """The same for one setting, with a row for each regime."""
-        owner, settings = self.owner, Settings(overrides)
-        return self.cores(settings, owner.regimes, owner.steady_states(settings, owner.regimes))[0]
+        owner = self.owner
+        return self.cores(
+            owner.centre(Settings(overrides), owner.regimes, order), len(owner.regimes)
+        )[0]
 
     @cached_property
     def levels(self) -> Array:
@@ -113,6 +122,7 @@ class Compiled:
         self.coefficients = Formulas(description, list(self.linear.nodes))
         self.nonlinear: bool = self.coefficients.needs_steady_state
         self.steady: SteadyState = SteadyState(description)
+        self.centring = Centring(description, self.steady)
         self.parameters = Formulas(description, list(description.parameters.values()))
         self.chain = Formulas(description, description.transition)
         self.variances = Formulas(description, list(description.covariance.values()))
@@ -145,6 +155,12 @@ class Compiled:
     def dependence(self) -> Dependence:
         """Of the entries of the linearisation."""
         return Dependence(self.description, list(self.linear.nodes))
+
+    @cached_property
+    def switching_block(self) -> Block:
+        """The part of the core that switches or depends on what does."""
+        entries = self.dependence.on((), regime=True)
+        return split_block(self.linear, self.structure, self.core.block, entries, whole=True)[0]
 
     @cached_property
     def persistences(self) -> set[str]:
@@ -189,31 +205,45 @@ class Compiled:
         sizes = (np.abs(system.current) + np.abs(system.lead) + np.abs(system.lag)).sum(axis=0)
         return balance(sizes, system.shock[0])
 
-    def steady_states(self, settings: Settings, regimes: Array) -> Array | None:
-        """One row for each cell and regime; NaN unless the cell's regimes share one.
-
-        None if linear.
-        """
+    def centre(self, settings: Settings, regimes: Array, order: Order = None) -> Centre:
+        """Where each cell is linearised, under this pattern or else under the chain."""
         if not self.nonlinear:
-            return None
-        steady = self.steady.solve(settings.in_regimes(regimes)).reshape(
-            settings.count, len(regimes), -1
-        )
-        steady[~np.isclose(steady, steady[:, :1], 1e-6, 1e-9).all(axis=(1, 2))] = np.nan
-        return steady.reshape(-1, steady.shape[2])
+            return Centre(settings.in_regimes(regimes), None)
+        counts = (np.reshape(order or regimes, (-1, 1)) == regimes).sum(axis=0)
+        steady = self.centring.shared(settings, regimes, np.flatnonzero(counts))
+        apart = np.flatnonzero(np.isnan(steady[:, 0]))
+        if apart.size and np.count_nonzero(counts) > 1:
+            cells = settings.take(apart)
+            shares = np.tile(counts / counts.sum(), (len(apart), 1))
+            if order is None and self.description.transition:
+                shares = shares_of(self.chains(cells))
+            mean = self.centring.at_the_mean(cells, regimes, shares)
+            steady[apart], held = mean.steady, {}
+            for name, values in mean.settings.held.items():
+                held[name] = np.full(settings.count, np.nan)
+                held[name][apart] = values
+            settings = replace(settings, held=held)
+        return Centre(settings.in_regimes(regimes), steady.repeat(len(regimes), axis=0))
 
-    def system(self, overrides: Mapping[str, float]) -> System:
-        settings, linear = Settings(overrides), self.linear
-        steady = self.steady_states(settings, self.regimes)
+    def _lost(self, overrides: Mapping[str, float], order: Order) -> NoSteadyState:
+        for regime in sorted(set(order or self.regimes.tolist())):
+            if not np.isfinite(self.steady.solve(Settings(overrides, 1, regime))).all():
+                return self.steady.failure(Settings(overrides, 1, regime))
+        return NoSteadyState(
+            "The steady state differs between regimes, and there is none for their long-run mean,"
+            " so there is no one point to linearise at."
+        )
+
+    def system(self, overrides: Mapping[str, float], order: Order = None) -> System:
+        return self.system_at(
+            self.centre(Settings(overrides), self.regimes, order), overrides, order
+        )
+
+    def system_at(self, centre: Centre, overrides: Mapping[str, float], order: Order) -> System:
+        steady, linear = centre.steady, self.linear
         if steady is not None and not np.isfinite(steady).all():
-            for regime in range(len(self.regimes)):
-                if not np.isfinite(self.steady.solve(Settings(overrides, 1, regime))).all():
-                    raise self.steady.failure(Settings(overrides, 1, regime))
-            raise NoSteadyState(
-                "The steady state differs between regimes, so there is no one point to"
-                " linearise at."
-            )
-        values = self.coefficients(settings.in_regimes(self.regimes), steady)
+            raise self._lost(overrides, order)
+        values = self.coefficients(centre.settings, steady)
         if not np.isfinite(values).all():
             raise self._undefined(overrides, steady, int(np.argwhere(~np.isfinite(values))[0, 1]))
         size = len(linear.variables)

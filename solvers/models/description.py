@@ -36,7 +36,7 @@ class Equation:
 class Description:
     """Formulas read these inputs: ("variable" | "shock", name, date), ("steady", name) for a
     variable's steady state, ("override", name) for a parameter that the user sets,
-    ("regime", "", date),
+    ("regime", "", date), ("held", name, date) for a switching parameter that is held at a value,
     and ("solved", name, k) for a variable in stages[k], a steady state from earlier in the file.
     """
 
@@ -61,6 +61,8 @@ class Description:
     covariance: dict[tuple[str, str], Node] = field(default_factory=dict)
     regimes: list[Label] = field(default_factory=list)
     regime_of: dict[str, int] = field(default_factory=dict)  # parameters that belong to one regime
+    switches: dict[str, Node] = field(default_factory=dict)  # each as a formula in the regime
+    made: dict[str, str] = field(default_factory=dict)  # sliders of the notation, and what for
     transition: list[Node] = field(default_factory=list)  # row by row
     pattern: str | None = None
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)

@@ -36,13 +36,16 @@ def shock_doubts(case: Case) -> Iterator[str]:
 def criterion_doubts(case: Case, law: Law | None) -> Iterator[str]:
     """For a case that is determinate by its criterion."""
     lenient = case.question.order is None and CRITERION_TABLE[case.criterion].lenient
-    if not lenient or not case.model.core.block.variables.size:
+    if not lenient or not case.part.block.variables.size:
         return
-    size = len(case.model.core.block.variables)
-    forward = solve_stack(case.cores[..., :size], -case.cores[..., size:])
-    if law is not None and np.isfinite(forward).all():
+    size, cores = len(case.part.block.variables), case.part_cores
+    forward = solve_stack(cores[..., :size], -cores[..., size : 2 * size])
+    if law is not None and not case.part.block.lagged and np.isfinite(forward).all():
         yield from _diverging_sums(case, law, forward)
-    sunspot_growth = case.core_solution.sunspot_growth[0]
+    if not case.part_solution.stable[0]:
+        yield "This criterion looks only at typical paths. In mean square it is not determinate."
+        return
+    sunspot_growth = case.part_solution.sunspot_growth[0]
     if sunspot_growth >= -UNIT_TOLERANCE:
         yield (
             "This criterion does not count every sunspot. One whose variance shrinks by the factor"

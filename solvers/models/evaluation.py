@@ -1,7 +1,7 @@
 """Run a model's formulas for many settings of its parameters."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,25 +12,35 @@ from solvers.verdict import Array
 
 @dataclass(frozen=True)
 class Settings:
-    """`count` rows. Each overridden parameter, and the regime, is one number or one a row."""
+    """`count` rows. Each overridden parameter, and the regime, is one number or one a row.
+
+    A switching parameter that is `held` has that value in all regimes, in rows where it is not NaN,
+    plus what it is `nudged` by at one date. `regime_at` gives other dates a regime of their own.
+    """
 
     overrides: Mapping[str, float | Array]
     count: int = 1
     regime: int | Array = 0
+    held: Mapping[str, Array] = field(default_factory=dict)
+    nudged: Mapping[tuple[str, int], float] = field(default_factory=dict)
+    regime_at: Mapping[int, int] = field(default_factory=dict)
 
     def take(self, rows: Array) -> "Settings":
         def part(value: float | Array) -> float | Array:
             return value[rows] if isinstance(value, np.ndarray) else value
 
-        regime = self.regime[rows] if isinstance(self.regime, np.ndarray) else self.regime
-        return Settings(
-            {name: part(value) for name, value in self.overrides.items()}, len(rows), regime
+        return replace(
+            self,
+            overrides={name: part(value) for name, value in self.overrides.items()},
+            count=len(rows),
+            regime=self.regime[rows] if isinstance(self.regime, np.ndarray) else self.regime,
+            held={name: value[rows] for name, value in self.held.items()},
         )
 
     def in_regimes(self, regimes: Array) -> "Settings":
         """Each row once for every regime."""
         rows = self.take(np.repeat(np.arange(self.count), len(regimes)))
-        return Settings(rows.overrides, rows.count, np.tile(regimes, self.count))
+        return replace(rows, regime=np.tile(regimes, self.count))
 
 
 class Formulas:
@@ -40,14 +50,17 @@ class Formulas:
         self.tape: Tape = model.graph.tape(nodes)
         order = {name: k for k, name in enumerate(model.variables)}
         self._overridden: dict[str, int] = {}
-        self._regime: list[int] = []
+        self._regime: dict[int, int] = {}  # by date
+        self._held: dict[tuple[str, int], int] = {}
         steady: list[tuple[int, int]] = []
         solved: dict[int, list[tuple[int, int]]] = {}
         for column, (kind, name, stage) in enumerate(self.tape.inputs):
             if kind == "override":
                 self._overridden[name] = column
             elif kind == "regime":
-                self._regime.append(column)
+                self._regime[stage] = column
+            elif kind == "held":
+                self._held[name, stage] = column
             elif kind == "steady":
                 steady.append((column, order[name]))
             elif kind == "solved":
@@ -57,14 +70,19 @@ class Formulas:
         earlier = [name for stage, _ in self._solved for name in stage.moved_by]
         self.moved_by = dict.fromkeys([*self._overridden, *earlier])
         self.needs_steady_state = bool(steady)
+        self.regime_dates = set(self._regime)
         self.switches = bool(self._regime) or (bool(solved) and len(model.regimes) > 1)
 
     def inputs(self, settings: Settings, steady: Array | None) -> Array:
         inputs = np.full((settings.count, len(self.tape.inputs)), np.nan)
         for name in settings.overrides.keys() & self._overridden.keys():
             inputs[:, self._overridden[name]] = settings.overrides[name]
-        for column in self._regime:
-            inputs[:, column] = settings.regime
+        for date, column in self._regime.items():
+            inputs[:, column] = settings.regime_at.get(date, settings.regime)
+        for (name, date), column in self._held.items():
+            inputs[:, column] = settings.held.get(name, np.nan) + settings.nudged.get(
+                (name, date), 0
+            )
         for stage, (columns, variables) in self._solved:
             inputs[:, columns] = stage.solve(settings)[:, variables]
         if steady is not None:
@@ -90,23 +108,27 @@ class Formulas:
 class Dependence:
     """Which of some formulas each parameter moves."""
 
-    _STEADY = 1
+    _STEADY, _REGIME = 1, 2
 
     def __init__(self, model: Description, nodes: list[Node]) -> None:
-        self._bit = {name: 2 << k for k, name in enumerate(model.parameters)}
+        self._bit = {name: 4 << k for k, name in enumerate(model.parameters)}
 
         def mark(key: Key) -> int:
             kind, name, stage = key
             if kind == "solved":
                 return self._bits(model.stages[stage].moved_by)
-            return {"override": self._bits([name]), "steady": self._STEADY}.get(kind, 0)
+            return {
+                "override": self._bits([name]),
+                "steady": self._STEADY,
+                "regime": self._REGIME,
+            }.get(kind, 0)
 
         self._marks = model.graph.marks_below(nodes, mark)
 
     def _bits(self, names: Iterable[str]) -> int:
         return sum(self._bit.get(name, 0) for name in names)
 
-    def on(self, names: Iterable[str], steady: bool = False) -> Array:
-        """The formulas that read these parameters, or with `steady` the steady state."""
-        wanted = self._bits(names) | (self._STEADY if steady else 0)
+    def on(self, names: Iterable[str], steady: bool = False, regime: bool = False) -> Array:
+        """The formulas that read these parameters, or if asked the steady state or the regime."""
+        wanted = self._bits(names) | self._STEADY * steady | self._REGIME * regime
         return np.array([k for k, marks in enumerate(self._marks) if marks & wanted], np.int64)

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.constant.sims import SimsSolution
+from solvers.errors import counted
 from solvers.models.case import Case
-from solvers.switching.criteria import CRITERION_TABLE, judge
+from solvers.models.margins import process_explodes
+from solvers.switching.criteria import CRITERION_TABLE, DEFAULT_CRITERION, judge
 from solvers.switching.lagged import explain_radii
 from solvers.switching.periodic_lags import pattern_margins
-from solvers.verdict import UNIT_TOLERANCE, VERDICTS, Verdict
+from solvers.verdict import VERDICTS, Verdict
 
 LARGEST_RECOUNT = 100  # states; up to here a point's margin comes from the same kernel as a map's
 
@@ -32,13 +34,15 @@ def judge_case(case: Case) -> Judgement:
 
 
 def radii(case: Case) -> tuple[float, float]:
-    """The core's solution radius and sunspot radius."""
-    block = case.model.core.block
+    """The solution radius and sunspot radius of the part that decides."""
+    block = case.model.core.block if case.question.constant else case.part.block
     if case.question.order is not None and block.lagged:
-        uniqueness, existence = pattern_margins(case.cores[None], block.leading, case.states)
+        cores = case.cores if case.question.constant else case.part_cores
+        uniqueness, existence = pattern_margins(cores[None], block.leading, case.states)
         solution, sunspot = -existence, -uniqueness
     else:
-        solution, sunspot = case.core_solution.solution_growth, case.core_solution.sunspot_growth
+        solved = case.core_solution if case.question.constant else case.part_solution
+        solution, sunspot = solved.solution_growth, solved.sunspot_growth
     return float(np.exp(2 * solution[0])), float(np.exp(2 * sunspot[0]))
 
 
@@ -69,25 +73,54 @@ def _margin_from(sims: SimsSolution, bound: float) -> float:
 
 
 def _reason(case: Case, verdict: Verdict, margin: float, error: float) -> str:
-    lagged = case.model.core.block.lagged
+    by_chain = case.question.order is None
     if case.margins.undefined[0]:
         return _singular(case, "In one regime the equations do not determine the static variables.")
-    solution_radius, sunspot_radius = radii(case) if lagged else (0.0, 0.0)
-    core_is_stable = np.log(max(solution_radius, 1)) <= 2 * UNIT_TOLERANCE
-    if verdict == Verdict.no_stable_solution and (core_is_stable or np.isnan(solution_radius)):
-        by_chain = case.question.order is None
+    if verdict == Verdict.no_stable_solution and process_explodes(
+        case.model, case.overrides, case.question
+    ):
         sense = CRITERION_TABLE[case.criterion].explodes if by_chain else "over the pattern"
         return f"An exogenous process explodes {sense}, at the rate {-margin:.4g} a period."
-    if lagged and np.isnan(solution_radius) and case.question.order is not None:
-        return _singular(case, "Over the pattern the equations repeat or contradict one another.")
-    if lagged:
-        return explain_radii(verdict, solution_radius, sunspot_radius)
+    if case.part.block.lagged and by_chain and case.criterion != DEFAULT_CRITERION:
+        return _by_exponents(case, verdict)
+    if case.part.block.lagged:
+        solution_radius, sunspot_radius = radii(case)
+        if np.isnan(solution_radius) and not by_chain:
+            return _singular(
+                case, "Over the pattern the equations repeat or contradict one another."
+            )
+        history = case.part_solution.history_growth[0] if by_chain else np.nan
+        return explain_radii(verdict, solution_radius, sunspot_radius, history)
     if np.isnan(margin):
         return (
             "It could not be told whether the exogenous processes are stable by the criterion"
             f" {case.criterion}."
         )
     return judge(margin, error, case.criterion, case.transition).reason
+
+
+def _by_exponents(case: Case, verdict: Verdict) -> str:
+    if not CRITERION_TABLE[case.criterion].with_lags:
+        return f"A level that nothing depends on explodes here, so {case.criterion} does not apply."
+    if verdict == Verdict.undecided:
+        return "A Lyapunov exponent cannot be told from zero, so Neusser's theorem does not apply."
+    count, wanted = case.count, case.count.predetermined
+    # The margin comes from a longer path than the count, and settles an exponent near zero.
+    stable = {
+        Verdict.determinate: wanted,
+        Verdict.indeterminate: max(count.stable, wanted + 1),
+    }.get(verdict, count.stable)
+    if verdict == Verdict.no_stable_solution and count.reaches:
+        stable = min(stable, wanted - 1)
+    counts = f"{counted(stable, 'negative Lyapunov exponent')} for "
+    counts += counted(wanted, "predetermined variable")
+    if verdict == Verdict.determinate:
+        return f"There {'is' if stable == 1 else 'are'} {counts}, and the rank condition holds."
+    if verdict == Verdict.indeterminate:
+        return f"Too many: {counts}. Expectations can drift along a typical path of regimes."
+    if stable < wanted:
+        return f"Too few: {counts}. Along a typical path of regimes every solution explodes."
+    return f"The rank condition fails, with {counts}: no jump can offset an exploding one."
 
 
 def _singular(case: Case, otherwise: str) -> str:

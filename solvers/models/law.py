@@ -9,10 +9,11 @@ from solvers.misfit import GOOD, USABLE, accuracy_warnings
 from solvers.models.case import Case
 from solvers.models.compiled import System
 from solvers.models.judgement import Judgement
-from solvers.models.linearise import LAG
+from solvers.models.linearise import LAG, LEAD
 from solvers.models.responses import minimal_state
+from solvers.switching.history import least_squares
 from solvers.switching.lagged import law_misfit
-from solvers.verdict import Array, Verdict
+from solvers.verdict import UNIT_TOLERANCE, Array, Verdict
 from solvers.work import BLOCKED_OPERATIONS, spend
 
 REFINEMENTS = 200
@@ -39,8 +40,37 @@ def law_of(case: Case, judgement: Judgement) -> Law:
     if case.question.constant and (unique or case.model.core.block.lagged):
         return frozen_law(case, int(case.states[0]))
     system = case.system.during(case.states)
+    if _needs_history(case):
+        return history_law(case)
     omega, impact = minimal_state(case.model, system, case.transition, _core_omega(case))
     return _checked(system, case.transition, omega, impact)
+
+
+def _needs_history(case: Case) -> bool:
+    lagged = case.question.order is None and case.model.core.block.lagged
+    return bool(lagged and case.core_solution.history_growth[0] <= UNIT_TOLERANCE)
+
+
+def history_law(case: Case) -> Law:
+    """The solution of least variance. Its last entries keep account of the history of regimes."""
+    system, (rows, units), bound = (
+        case.system,
+        case.model.scales,
+        case.model.description.growth_bound,
+    )
+    size, leading = len(units), case.model.linear.having(LEAD)
+    packed = np.concatenate([system.current, bound * system.lead, system.lag / bound], axis=2)
+    scaled = rows[:, None] * packed * np.tile(units, 3)
+    found = least_squares(
+        scaled[None], np.array([case.transition]), (rows[:, None] * system.shock)[None]
+    )
+    if not found.growth[0] <= UNIT_TOLERANCE:
+        raise ModelError(
+            "The solution that depends on history could not be built for all variables."
+        )
+    kept, back = np.r_[:size, size + leading], np.r_[units, units[leading]]
+    dynamics = bound * back[:, None] * found.dynamics[0][:, kept[:, None], kept] / back
+    return Law(dynamics, back[:, None] * found.impact[0][:, kept])
 
 
 def frozen_law(case: Case, regime: int) -> Law:
@@ -65,8 +95,8 @@ def _core_omega(case: Case) -> Array:
     solved = case.core_solution
     if not solved.stable[0]:
         raise ModelError(
-            "No stable solution here depends on last period's variables alone, so there is no"
-            " simplest one to follow."
+            "No solution with a finite variance was found that depends on last period's variables"
+            " alone, so there is no simplest one to follow."
         )
     units = model.scales[1][block.variables]
     return model.description.growth_bound * units[:, None] * solved.omega[0] / units[: block.lagged]

@@ -7,8 +7,15 @@ import numpy as np
 
 from solvers import checks
 from solvers.kernels.riccati import LARGEST_NEWTON
+from solvers.models.centring import Centre
 from solvers.models.compiled import Compiled, Part
-from solvers.models.counting import margins_by_roots, moduli_by_pieces, worth_splitting
+from solvers.models.counting import (
+    FEWEST_ROOTS,
+    UNMOVED,
+    margins_by_roots,
+    moduli_by_pieces,
+    worth_splitting,
+)
 from solvers.models.evaluation import Settings
 from solvers.switching.cells import Cells
 from solvers.switching.criteria import (
@@ -18,18 +25,20 @@ from solvers.switching.criteria import (
     forward_margin,
     solve_stack,
 )
+from solvers.switching.foreseen import foreseen_margins, step_cost, steps_for
 from solvers.switching.growth import MAP, Effort, moment_growth
-from solvers.switching.lagged import Solved, solve_cells
+from solvers.switching.lagged import MAP_STARTS, Solved, solve_cells
 from solvers.switching.periodic_lags import pattern_margins
 from solvers.switching.processes import process_growth
 from solvers.switching.radii import LARGEST_DENSE, pattern_growth
-from solvers.verdict import UNIT_TOLERANCE, Array, classify, deciding_margin
+from solvers.verdict import DETERMINATE, UNIT_TOLERANCE, Array, classify, deciding_margin
 from solvers.work import SECOND, spend
 
+Found = tuple[Array | float, Array | float, Array | float]  # uniqueness, existence and error
 CHUNK = 2**23  # numbers held at once
 SETTING_UP = 500  # microseconds
 POINTS_A_MICROSECOND = 3
-QZ_CALL = 3000
+QZ_CALL, PATH_DRAWN = 3000, 50
 HUGE = 1e100  # stands in for an infinite coefficient, and can still be squared
 
 
@@ -147,11 +156,22 @@ def cell_cost(model: Compiled, question: Question) -> float:
 
 def _core_cost(model: Compiled, question: Question) -> float:
     block, regimes = model.core.block, len(question.order or model.regimes)
-    size, width = len(block.variables), block.lagged + len(block.leading)
+    if question.order is None and not CRITERION_TABLE[question.criterion].with_lags:
+        block = model.deciding.block
+    if (
+        not question.constant
+        and block.lagged
+        and block.width > FEWEST_ROOTS
+        and not block.irregular
+    ):
+        block = model.switching_block
+    size, width = len(block.variables), block.width
     if question.constant and block.irregular:
         return QZ_CALL + 10 * size**2
     if question.constant:
         return width**2 / 5 + width**3 / 300 if block.lagged else size**3 / 100
+    if block.lagged and question.order is None and question.criterion != DEFAULT_CRITERION:
+        return PATH_DRAWN + steps_for(question.effort, size) * step_cost(size)
     if block.lagged:
         newton = min(regimes * size * block.lagged, LARGEST_NEWTON) ** 3 / 100
         return regimes * (10 + size**3) + newton
@@ -185,59 +205,147 @@ def margins_of(
     return Margins.joined(parts)
 
 
+class _Batch:
+    """The equations of each part of a model, at some points and under one question."""
+
+    def __init__(self, model: Compiled, points: Points, question: Question) -> None:
+        self.model, self.points, self.question = model, points, question
+        self.regimes, self.order = model.regimes, None
+        self.chains, self.chain_of = np.ones((1, 1, 1)), np.zeros(len(points), np.int64)
+        if question.order is not None:
+            pattern = question.order[:1] if question.constant else question.order
+            self.regimes, self.order = np.unique(pattern, return_inverse=True)
+        else:
+            settings, self.chain_of = points.distinct(set(model.chain.moved_by))
+            self.chains = model.chains(settings)
+        self._shared = self._centred() if model.nonlinear else None
+
+    def _centre(self, names: set[str]) -> tuple[Centre, Array]:
+        settings, index = self.points.distinct(names)
+        return self.model.centre(settings, self.regimes, self.question.order), index
+
+    def _centred(self) -> tuple[Centre, Array]:
+        """The chain moves the steady state only if the regimes have different ones."""
+        names = self.model.core.moved_by | self.model.exogenous.moved_by
+        centre, index = self._centre(names)
+        of_the_chain = self.model.chain.moved_by.keys() & self.points.axes.keys()
+        return (
+            self._centre(names | of_the_chain)
+            if centre.is_a_mean and of_the_chain
+            else (centre, index)
+        )
+
+    def cells(self, part: Part) -> Cells:
+        centre, index = self._shared or self._centre(part.moved_by)
+        return Cells(part.cores(centre, len(self.regimes)), self.chains, index, self.chain_of)
+
+    def defined(self, *parts: Cells) -> Array:
+        defined = checks.finite_items(self.chains)[self.chain_of]
+        if self._shared and (steady := self._shared[0].steady) is not None:
+            defined &= checks.finite_items(steady)[:: len(self.regimes)][self._shared[1]]
+        for cells in parts:
+            defined &= checks.finite_items(cells.matrices)[cells.matrix_of]
+        return defined
+
+    def aside(self, defined: Array) -> Array:
+        """Where the downstream block is left out. Explosive debt stays, and may pin inflation."""
+        part, question, aside = self.model.downstream, self.question, np.zeros(len(defined), bool)
+        needs_none = question.order is None and not CRITERION_TABLE[question.criterion].with_lags
+        if part.block.lagged and (question.sets_aside or needs_none) and defined.any():
+            cells = self.cells(part).take(np.flatnonzero(defined))
+            growth = _backward(part, cells, self.order, question)[1]
+            # Under switching, only a unit root would blur the margin.
+            lowest = -np.inf if question.constant or needs_none else -UNIT_TOLERANCE
+            aside[defined] = (lowest <= growth) & (growth <= UNIT_TOLERANCE)
+        return aside
+
+    def margins(self, part: Part, cells: Cells, chosen: Array) -> Found:
+        """Of a part at the `chosen` points."""
+        question, names = self.question, frozenset(self.points.axes)
+        if not part.block.lagged:
+            uniqueness, error = _forward(cells.take(chosen), self.order, question)
+            return uniqueness, np.nan, error
+        if question.constant and (pieces := worth_splitting(part, names, chosen.size)):
+            apart = [_each(self.cells(piece), chosen) for piece in pieces]
+            moduli = moduli_by_pieces(part.block, pieces, apart)
+            return *margins_by_roots(part, _each(cells, chosen), self.regimes[0], moduli), 0.0
+        if not question.constant and (upstream := self._upstream(part, names, chosen)):
+            moving, (outer, inner) = upstream
+            found = self._with_lags(moving, self.cells(moving).take(chosen))
+            return np.minimum(found[0], outer), np.minimum(found[1], inner), found[2]
+        return self._with_lags(part, cells.take(chosen))
+
+    def _upstream(
+        self, part: Part, names: frozenset[str], chosen: Array
+    ) -> tuple[Part, tuple[Array, Array]] | None:
+        """What switches or moves, and the margins of the rest if that is determinate on its own."""
+        if chosen.size < 2 or part.block.width <= FEWEST_ROOTS or part.block.irregular:
+            return None
+        moving, resting = part.pieces(names, switching=True)
+        if not resting.block.lagged or not moving.block.lagged:
+            return None
+        cores = self.cells(resting).take(chosen).matrices
+        if not np.allclose(cores, cores[0, 0], UNMOVED, UNMOVED):
+            return None
+        outer, inner = margins_by_roots(resting, cores[:1, 0], self.regimes[0])
+        return (moving, (outer, inner)) if classify(outer, 0, inner)[0] == DETERMINATE else None
+
+    def _with_lags(self, part: Part, cells: Cells) -> Found:
+        question, leading = self.question, part.block.leading
+        if self.order is None:
+            if not CRITERION_TABLE[question.criterion].with_lags:
+                return np.nan, np.nan, 0.0
+            if question.criterion == DEFAULT_CRITERION:
+                systems, chains = cells.matrices[cells.matrix_of], cells.chains[cells.chain_of]
+                return *solve_cells(systems, chains, MAP_STARTS).margins(), 0.0
+            return _by_exponents(part, cells, question.effort)
+        if len(self.order) > 1:
+            uniqueness, existence = pattern_margins(cells.matrices, leading, self.order)
+        else:
+            uniqueness, existence = margins_by_roots(part, cells.matrices[:, 0], self.regimes[0])
+        return uniqueness[cells.matrix_of], existence[cells.matrix_of], 0.0
+
+
+def _by_exponents(part: Part, cells: Cells, effort: Effort) -> Found:
+    """Where it cannot be told whether a solution is stable, the verdict is left open."""
+    uniqueness, existence, error, doubt = foreseen_margins(cells, part.block.leading, effort)
+    unsure = np.abs(existence) <= doubt
+    if not part.levels.all():  # or else the exponent at zero is a level's
+        error = np.where(unsure, np.maximum(error, np.abs(uniqueness).clip(max=HUGE)), error)
+    existence = np.where(unsure, existence.clip(0), existence)
+    return uniqueness, existence, np.where(existence < -UNIT_TOLERANCE, doubt, error)
+
+
+def sets_aside(model: Compiled, points: Points, question: Question) -> bool:
+    """Whether the first point is judged without its downstream block."""
+    if not model.downstream.block.lagged:
+        return False
+    return bool(_Batch(model, points, question).aside(np.ones(len(points), bool))[0])
+
+
+def process_explodes(model: Compiled, overrides: Mapping[str, float], question: Question) -> bool:
+    batch = _Batch(model, Points(overrides), question)
+    slowest, _ = _backward(model.exogenous, batch.cells(model.exogenous), batch.order, question)
+    return bool(slowest[0] > UNIT_TOLERANCE)
+
+
 def margins_at(
     model: Compiled, points: Points, question: Question, solved: Solved | None = None
 ) -> Margins:
     """`solved` is the core's solution under the chain at these points, if it is at hand."""
     spend(SETTING_UP + len(points) / POINTS_A_MICROSECOND)
-    regimes, order = model.regimes, None
-    if question.order is not None:
-        pattern = question.order[:1] if question.constant else question.order
-        regimes, order = np.unique(pattern, return_inverse=True)
-    chains, chain_of = np.ones((1, 1, 1)), np.zeros(len(points), np.int64)
-    if order is None:
-        settings, chain_of = points.distinct(set(model.chain.moved_by))
-        chains = model.chains(settings)
-    steady, rested = None, np.ones(len(points), bool)
-    if model.nonlinear:
-        settings, steady_of = points.distinct(model.core.moved_by | model.exogenous.moved_by)
-        steady = model.steady_states(settings, regimes)
-        assert steady is not None
-        rested = checks.finite_items(steady)[:: len(regimes)][steady_of]
-
-    def cells_of(part: Part) -> Cells:
-        names = model.core.moved_by | model.exogenous.moved_by if model.nonlinear else part.moved_by
-        settings, matrix_of = points.distinct(names)
-        return Cells(part.cores(settings, regimes, steady), chains, matrix_of, chain_of)
-
-    core, exogenous = cells_of(model.core), cells_of(model.exogenous)
-    defined = rested & checks.finite_items(chains)[chain_of]
-    for cells in (core, exogenous):
-        defined &= checks.finite_items(cells.matrices)[cells.matrix_of]
+    batch = _Batch(model, points, question)
+    core, exogenous = batch.cells(model.core), batch.cells(model.exogenous)
+    defined = batch.defined(core, exogenous)
     uniqueness, existence, error = np.full((3, len(points)), [[np.nan], [np.nan], [0]])
-
-    def decide(part: Part, cells: Cells, wanted: Array) -> None:
+    aside = batch.aside(defined)
+    for part, wanted in ((model.deciding, aside), (model.core, defined & ~aside)):
         if (chosen := np.flatnonzero(wanted)).size:
-            found: tuple[Array, Array | float, Array | float]
-            if solved is not None:
-                found = *solved.margins(), 0.0
-            elif question.constant and (pieces := worth_splitting(part, points.axes, chosen.size)):
-                apart = [_each(cells_of(piece), chosen) for piece in pieces]
-                moduli = moduli_by_pieces(part.block, pieces, apart)
-                found = *margins_by_roots(part, _each(cells, chosen), regimes[0], moduli), 0.0
-            else:
-                found = _core_margins(part, cells.take(chosen), regimes, order, question)
+            cells = core if part is model.core else batch.cells(part)
+            found = (*solved.margins(), 0.0) if solved else batch.margins(part, cells, chosen)
             uniqueness[chosen], existence[chosen], error[chosen] = found
-
-    aside = np.zeros(len(points), bool)
-    if question.constant and question.sets_aside and model.downstream.block.lagged:
-        # An explosive downstream block stays in: debt can pin down inflation.
-        growth = _backward(model.downstream, cells_of(model.downstream), order, question)[1]
-        aside = defined & (growth <= UNIT_TOLERANCE)
-        decide(model.deciding, cells_of(model.deciding), aside)
-    decide(model.core, core, defined & ~aside)
     if (chosen := np.flatnonzero(defined)).size:
-        slowest, fastest = _backward(model.exogenous, exogenous.take(chosen), order, question)
+        slowest, fastest = _backward(model.exogenous, exogenous.take(chosen), batch.order, question)
         existence[chosen] = np.fmin(existence[chosen], -slowest)
         uniqueness[chosen[(slowest <= UNIT_TOLERANCE) & (fastest > UNIT_TOLERANCE)]] = np.nan
     return Margins(uniqueness, existence, error, ~defined)
@@ -246,23 +354,6 @@ def margins_at(
 def _each(cells: Cells, chosen: Array) -> Array:
     """The one regime's matrix at each of these points."""
     return cells.matrices[cells.matrix_of[chosen], 0]
-
-
-def _core_margins(
-    part: Part, cells: Cells, regimes: Array, order: Array | None, question: Question
-) -> tuple[Array, Array | float, Array | float]:
-    """Uniqueness, existence and error."""
-    if not part.block.lagged:
-        uniqueness, error = _forward(cells, order, question)
-        return uniqueness, np.nan, error
-    if order is None:
-        solved = solve_cells(cells.matrices[cells.matrix_of], cells.chains[cells.chain_of])
-        return *solved.margins(), 0.0
-    if len(order) > 1:
-        uniqueness, existence = pattern_margins(cells.matrices, part.block.leading, order)
-    else:
-        uniqueness, existence = margins_by_roots(part, cells.matrices[:, 0], regimes[0])
-    return uniqueness[cells.matrix_of], existence[cells.matrix_of], 0.0
 
 
 def _along_pattern(matrices: Array, order: Array) -> Array:

@@ -18,11 +18,12 @@ from solvers.kernels.roots import pencil
 from solvers.models import display, foresight, limits, sliders
 from solvers.models.compiled import Compiled
 from solvers.models.description import Description, Label
-from solvers.models.margins import Question
+from solvers.models.margins import Points, Question, sets_aside
 from solvers.models.modfile.macros import read_text
 from solvers.models.modfile.reader import read_model
 from solvers.models.patterns import parse_pattern
 from solvers.models.ranking import Survey
+from solvers.models.regimes import switching_text
 from solvers.models.repairs import Mender, Repair, repairs_of
 from solvers.models.signs import Axis
 from solvers.models.solution import Solution
@@ -110,6 +111,17 @@ class Model:
         """The core's predetermined variables."""
         return self.core[: self.compiled.core.block.lagged]
 
+    @cached_property
+    def deciding_lagged(self) -> tuple[str, ...]:
+        """The same, or none if all are levels that nothing depends on and that never explode."""
+        compiled = self.compiled
+        if not self.lagged or compiled.deciding.block.lagged:
+            return self.lagged
+        lone = (
+            not compiled.downstream.formulas.moved_by and not compiled.downstream.formulas.switches
+        )
+        return () if lone and sets_aside(compiled, Points({}), Question((0,))) else self.lagged
+
     def overrides(self, parameters: Parameters) -> dict[str, float]:
         """Checked values, by name."""
         if parameters is not None and not isinstance(parameters, Mapping):
@@ -132,8 +144,8 @@ class Model:
     def needs(self, criterion: str) -> str | None:
         """What this criterion needs under a Markov chain that the model lacks, if anything."""
         rule = CRITERION_TABLE.get(criterion)
-        if self.lagged and not (rule and rule.with_lags):
-            states = listing(dict.fromkeys(self.lagged), 4)
+        if self.deciding_lagged and not (rule and rule.with_lags):
+            states = listing(dict.fromkeys(self.deciding_lagged), 4)
             return f"a purely forward-looking model, and here the past of {states} matters"
         if rule and rule.q is None and len(self.core) > PLANAR:
             return f"at most two forward-looking variables, and this model has {len(self.core)}"
@@ -166,9 +178,10 @@ class Model:
             return Question(
                 parse_pattern("1" if pattern is None else pattern, self.regimes), effort=effort
             )
-        if self.lagged and (reason := self.refusal(name)):
+        if self.deciding_lagged and (reason := self.refusal(name)):
             raise ModelError(
-                f"The criterion {name} does not apply. {reason} Use mean_square.", "criterion"
+                f"The criterion {name} does not apply. {reason} Use mean_square or lyapunov.",
+                "criterion",
             )
         return Question(None, name, q, effort=effort)
 
@@ -263,6 +276,31 @@ class Model:
         case = solution.case if solution.fails_the_check else None
         return repairs_of(Mender(self.text, works), case, remedies, budget)
 
+    def with_switching(
+        self,
+        switches: Mapping[str, ArrayLike],
+        transition: ArrayLike | None = None,
+        pattern: Pattern = None,
+    ) -> "Model":
+        """The same model with parameters that switch between regimes.
+
+        Args:
+            switches: Each parameter's value in each regime, such as {"phi": [0.9, 2.0]}.
+            transition: transition[i][j] is the chance of regime j + 1 after regime i + 1.
+            pattern: Regimes that repeat, such as "1 1 2". One of the two is needed, unless the
+                model has as many regimes already.
+
+        Returns:
+            A model with the parameters phi_1, phi_2, p11 and p22; with more regimes, p12, p13 and
+            so on. Its `text` is this model's, with the `// saddlepath:` notation added.
+        """
+        return self.with_text(
+            str(switching_text(self.compiled, self.text, switches, transition, pattern))
+        )
+
+    def with_text(self, text: str) -> "Model":
+        return Model(read_model(text, self.path), self.name, text, self.path)
+
     def exact_path(
         self,
         initial: Mapping[str, float],
@@ -348,7 +386,8 @@ class Model:
             )
         if largest and self.lagged:
             raise ModelError(
-                f"The largest exponent does not apply. {self.refusal('lyapunov')}", "largest"
+                "The largest exponent decides nothing where some variables are predetermined.",
+                "largest",
             )
         question = replace(self.question(criterion, pattern, q), largest=largest)
         for name, values in (across, up):

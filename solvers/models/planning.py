@@ -17,7 +17,7 @@ from solvers.models.instalments import CellTooCostly, Instalment
 from solvers.models.margins import Margins, Question, cell_cost, iterates
 from solvers.models.regions import FAR
 from solvers.models.signs import Axis
-from solvers.models.sweep import Grid, Task, sweep
+from solvers.models.sweep import Grid, Task, has_bands, sweep
 from solvers.models.tracing import Lattice, Traced, trace
 from solvers.switching.criteria import CRITERION_TABLE, PLANAR
 from solvers.switching.growth import DRAFT, INTERPOLATED
@@ -74,6 +74,18 @@ class Plan:
         """A root that the axes move draws a frontier of its own, where the margin must not jump."""
         moved = self.model.downstream.formulas.moved_by.keys() & set(self.names)
         return replace(self, question=replace(self.question, sets_aside=not moved))
+
+    def for_an_overlay(self) -> "Plan":
+        """With lags an exponent comes from a path, and a short one will do for a thin line."""
+        if not self.model.deciding.block.lagged:
+            return self
+        return replace(self, question=replace(self.question, effort=DRAFT)).for_regions()
+
+    @property
+    def overlays(self) -> bool:
+        """Whether its frontier is quick enough to lay over another map."""
+        with_lags = bool(self.model.deciding.block.lagged)
+        return self.quick or (with_lags and self.cost <= (SLOW if self.draft else FIRST_CELL))
 
     def region_lattice(self) -> Lattice:
         if self.cost > SLOW:
@@ -175,7 +187,7 @@ class Plan:
         expected = self.cost * UNDERESTIMATE if iterates(self.model) else self.cost
         points = lattice.columns * lattice.rows
         return trace(
-            Instalment(evaluate, budget, expected), lattice, points, earlier, size > PLANAR
+            Instalment(evaluate, budget, expected), lattice, points, earlier, has_bands(self.model)
         )
 
     def even_grid(self) -> Grid:

@@ -216,6 +216,11 @@ class Survey:
     def remedies(self, found: Mapping[str, Threshold]) -> dict[str, Threshold]:
         """The few parameters that best make the model determinate, if it is not."""
         ranked = {name: each for name, each in self.ranked(found).items() if each.determinate}
-        chief = self._rule(ranked)[:1]
-        telling = [name for name in ranked if name in chief or not nearness(ranked[name]).untelling]
+        rule = self._rule(ranked)
+
+        def tells(name: str) -> bool:
+            to_a_unit_root = name in self.model.persistences and abs(ranked[name].value) < 1
+            return not nearness(ranked[name]).untelling and not to_a_unit_root
+
+        telling = list(dict.fromkeys([*rule[:1], *filter(tells, rule or ranked)]))
         return {name: ranked[name] for name in telling[:MOST_REMEDIES]}

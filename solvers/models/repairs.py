@@ -14,6 +14,7 @@ from solvers.models.blame import blamed_equations, pegs
 from solvers.models.case import Case
 from solvers.models.linearise import LAG, LEAD
 from solvers.models.modfile.editing import Editor, Splice, spliced
+from solvers.models.ranking import nearness
 from solvers.models.thresholds import Threshold
 from solvers.models.timing import Kind, Slip, is_for_tomorrow, timing_slips
 from solvers.verdict import Verdict
@@ -21,6 +22,7 @@ from solvers.verdict import Verdict
 ROOM = 0.1  # how far inside the determinate values a parameter is put
 RESPONSE = 1.5  # of a pegged variable
 MOST_SIGNS = 2
+LONG, CONTEXT = 72, 30  # characters
 READING_A_CHARACTER = 5  # units of work
 
 # Whether the model with this text, or its own, is determinate with these values added.
@@ -76,6 +78,9 @@ class Mender:
     ) -> list[Repair]:
         equation = case.model.description.equations[row]
         action = f"Write {equation.name} as {self.editor.rewritten(equation, splices)}"
+        if kind == "sign" and len(equation.text) > LONG:
+            following = " ".join(self.editor.text[splices[0].end :][:CONTEXT].split())
+            action = f"In {equation.name}, change the sign before “{following}…”"
         return self._tried(kind, action, reading, splices)
 
     def of_parameters(self, remedies: Mapping[str, Threshold]) -> Iterator[Repair]:
@@ -172,9 +177,17 @@ def repairs_of(
     def gather() -> None:
         add(mender.of_timing(case) if case else iter(()))
         has_evidence = bool(found)
-        add(mender.of_parameters(remedies))
-        if case and not has_evidence:
-            add(mender.of_slips(case))
+        # How far the first remedy must go tells a weak rule from one with the wrong sign.
+        ratios = [nearness(each).place / each.value for each in remedies.values() if each.value]
+        too_weak, mirrored = (
+            any(ratio > 1 for ratio in ratios[:1]),
+            any(ratio < 0 for ratio in ratios[:1]),
+        )
+        sources = [mender.of_parameters(remedies)]
+        if case and not has_evidence and not too_weak:
+            sources.insert(0 if mirrored else 1, mender.of_slips(case))
+        for source in sources:
+            add(source)
 
     work.within(budget, gather)
     return list(found.values())

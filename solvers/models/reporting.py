@@ -13,6 +13,7 @@ from solvers.verdict import Array
 
 PERIODS, MOST_PERIODS = 40, 1000
 MOST_MOVED = 9
+DECIMALS = 10  # of a share or a correlation, beyond which lies rounding
 NOISE = 1e-10  # beside the largest response, in balanced units
 
 
@@ -95,12 +96,18 @@ def units_of_deviations(model: Compiled) -> str:
     return "deviations from the steady state, in the model's own units"
 
 
+def units_of_levels(model: Compiled) -> str:
+    return "logarithms of levels" if model.description.loglinear else "levels"
+
+
 def steady_table(solution: Solution) -> Table:
     steady = solution.steady_state
     if steady is None:
         raise ModelError("There is no steady state, since a unit root drifts.")
     regime = solution.question.order[0] if solution.question.order else 0
     title = "Steady state" + f" in regime {regime + 1}" * (len(solution.compiled.regimes) > 1)
+    if solution.case.centre.is_a_mean:
+        title = "Steady state at the regimes' long-run mean"
     return Table(title, list(steady), ["level"], np.array([list(steady.values())]).T)
 
 
@@ -138,12 +145,15 @@ def moments_table(solution: Solution) -> Table:
     columns = {
         "mean": stats.mean,
         "standard deviation": stats.std,
-        "autocorrelation": stats.autocorrelation,
+        "autocorrelation": {
+            name: round(each, DECIMALS) for name, each in stats.autocorrelation.items()
+        },
     }
     if len(solution.in_play) > 1:
-        columns |= {
-            f"s.d. in regime {k + 1}": solution.statistics(k + 1).std for k in solution.in_play
-        }
+        own = {k + 1: solution.statistics(k + 1) for k in solution.in_play}
+        if solution.levels:
+            columns |= {f"mean in regime {k}": each.mean for k, each in own.items()}
+        columns |= {f"s.d. in regime {k}": each.std for k, each in own.items()}
     values = np.transpose([list(column.values()) for column in columns.values()])
     title = "Moments of the logarithms" if model.description.loglinear else "Moments"
     return Table(title, list(stats.mean), list(columns), values, _shocks_remark(model))
@@ -156,7 +166,7 @@ def shares_table(solution: Solution) -> Table:
     return Table(
         "Variance shares, in per cent",
         list(shares),
-        model.description.shocks,
-        values.round(10),
+        list(next(iter(shares.values()))),
+        values.round(DECIMALS),
         f"{_shocks_remark(model)} {order}",
     )

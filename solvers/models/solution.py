@@ -1,6 +1,7 @@
 """A model solved at one setting of its parameters."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
@@ -14,15 +15,16 @@ from solvers.models import display, hints
 from solvers.models.case import Case
 from solvers.models.compiled import Compiled
 from solvers.models.doubts import criterion_doubts, shock_doubts
-from solvers.models.evaluation import Settings
 from solvers.models.judgement import judge_case, radii
 from solvers.models.law import Law, Withheld, frozen_law, law_of
+from solvers.models.levels import Levels, constant_gap, constants_of, levels_of, point_remark
 from solvers.models.margins import Question
 from solvers.models.responses import announced_path
-from solvers.models.statistics import Statistics, shock_factor
+from solvers.models.statistics import Statistics, measured, shock_factor
 from solvers.switching.chains import regime_path
 from solvers.switching.long_run import regime_moments
 from solvers.switching.moments import follow
+from solvers.switching.spectrum import Spectrum
 from solvers.verdict import Array, Verdict
 
 MOST_PERIODS = 10**6
@@ -61,7 +63,12 @@ class Solution:
         case, outcome = self.case, self._outcome
         law = outcome if isinstance(outcome, Law) else None
         doubts = [*self.compiled.warnings]
-        doubts += self.compiled.steady_doubts.at(case.overrides, np.unique(case.states))
+        doubts += self.compiled.steady_doubts.at(case.centre.settings.take(np.unique(case.states)))
+        doubts += [point_remark(case)] if case.centre.is_a_mean else []
+        if law and isinstance(self._levels, ModelError):
+            doubts.append(
+                f"The shifts in level that a change of regime brings are left out. {self._levels}"
+            )
         doubts += case.first.warnings if case.question.constant else ()
         doubts += law.warnings if law else ()
         doubts += [str(outcome)] if isinstance(outcome, Withheld) else []
@@ -139,9 +146,12 @@ class Solution:
 
     @cached_property
     def steady_state(self) -> dict[str, float] | None:
-        """Each variable's level. None if a linear model has none, as when a unit root drifts."""
-        settings = Settings(self.case.overrides, 1, int(self.case.states[0]))
-        steady = self.compiled.steady.solve(settings)[0]
+        """Each variable's level. None if a linear model has none, as when a unit root drifts.
+
+        Where the regimes differ in it, this is the point of linearisation, or for a linear model
+        the first regime's.
+        """
+        steady = self.case.steady_state
         if not np.isfinite(steady).all():
             return None
         return dict(zip(self.compiled.description.variables, steady.tolist(), strict=True))
@@ -162,6 +172,24 @@ class Solution:
             return law_of(self.case, self._judgement)
         except ModelError as error:
             return error
+
+    @cached_property
+    def _levels(self) -> Levels | ModelError | None:
+        try:
+            constants = constants_of(self.case)
+            return None if constants is None else levels_of(self.case, self._law, constants)
+        except ModelError as error:
+            return error
+
+    @property
+    def levels(self) -> Levels | None:
+        """The shifts that a change of regime brings, if it brings any."""
+        return self._levels if isinstance(self._levels, Levels) else None
+
+    @property
+    def exponents(self) -> Spectrum:
+        """Lyapunov exponents of the variables that decide the verdict, each with its error."""
+        return self.case.count
 
     @property
     def _law(self) -> Law:
@@ -224,11 +252,14 @@ class Solution:
                 path.append(law.dynamics[state] @ path[-1])
         return self._named(np.array(path))
 
-    def simulate(self, periods: int = 100, seed: int = 0) -> tuple[Array, Paths]:
+    def simulate(
+        self, periods: int = 100, seed: int = 0, levels: bool = False
+    ) -> tuple[Array, Paths]:
         """A draw of regimes and normal shocks with the file's covariance.
 
         Returns:
-            The regimes, and each variable's deviations by name. An exploding path is cut short.
+            The regimes, and each variable's deviations from `steady_state` by name, or its
+            `levels`. They include the shifts that regimes bring. An exploding path is cut short.
         """
         law, states = self._law, regime_path(self.transition, periods, seed)
         values, vectors = np.linalg.eigh(
@@ -240,8 +271,36 @@ class Solution:
         for state in np.unique(states):
             loading = law.impact[state] @ roots[self.case.states[state]]
             pushes[states == state] = draws[states == state] @ loading.T
+        if self.levels:
+            pushes[0] += self.levels.rest(states[0])
+            pushes[1:] += self.levels.shifts[states[:-1], states[1:]]
         path = follow((law.dynamics[state] for state in states[1:]), pushes[1:], pushes[0])
+        path = self._in_levels(path) if levels else path
         return self.case.states[states[: len(path)]] + 1, self._named(path)
+
+    def _in_levels(self, path: Array) -> Array:
+        return path[:, : len(self.case.point)] + measured(self.case, self.case.point)
+
+    def regime_change(self, before: int = 1, after: int = 2, periods: int = 20) -> Paths:
+        """Levels when one regime gives way to another in period 0, which then happens to last.
+
+        Args:
+            before: The regime that has lasted until everything settled.
+            after: The regime from period 0 on. People go on expecting switches.
+            periods: How many periods to follow.
+
+        Returns:
+            Each variable's levels, from period -1.
+        """
+        if self.question.order is not None:
+            raise ModelError("A change of regime needs regimes that switch at random.", "pattern")
+        if isinstance(self._levels, ModelError):
+            raise self._levels
+        law, count = self._law, len(self.transition)
+        levels = self.levels or Levels(law.dynamics, np.zeros((count, *law.dynamics.shape[:2])))
+        first, second = self._index(before, "before"), self._index(after, "after")
+        path = levels.path(first, second, checks.whole(periods, "periods", 1, MOST_PERIODS))
+        return self._named(self._in_levels(path))
 
     def moments(self) -> tuple[Array, Array] | None:
         """E[x_t x_tᵀ | s] and E[x_{t+1} x_tᵀ | s] for each regime or phase s; None if they do not
@@ -261,9 +320,11 @@ class Solution:
         Returns:
             Long-run moments under the file's shocks. NaN marks a variable that has none.
         """
+        if isinstance(self._levels, ModelError) and self.dynamics is not None:
+            raise ModelError(f"The moments need the regimes' shifts in level. {self._levels}")
         states = self.case.states
         chosen = np.ones(len(states), bool) if regime is None else states == self._index(regime)
-        return Statistics(self.case, self._law, np.flatnonzero(chosen).tolist())
+        return Statistics(self.case, self._law, np.flatnonzero(chosen).tolist(), self.levels)
 
     def announced_spell(
         self, shock: str, length: int, periods: int = 20, regime: int = 2, after: int = 1
@@ -278,7 +339,7 @@ class Solution:
             after: The regime that then holds for ever. It must be determinate on its own.
 
         Returns:
-            Each variable's path, by name.
+            Each variable's distance from its steady state in regime `after`, by name.
         """
         if self.frozen(after).verdict != Verdict.determinate:
             raise ModelError(
@@ -287,11 +348,15 @@ class Solution:
             )
         index = self._index(regime)
         length = checks.whole(length, "length", 0, LONGEST_SPELL)
+        spell, shocks = self.system.during([index] * length), self._impulse(shock)
+        if (gap := constant_gap(self.case, index, after - 1)).any():
+            loadings = np.concatenate([spell.shock, np.tile(gap[:, None], (length, 1, 1))], axis=2)
+            spell, shocks = replace(spell, shock=loadings), np.r_[shocks, 1]
         try:
             path = announced_path(
-                self.system.during([index] * length),
+                spell,
                 frozen_law(self.case, after - 1).dynamics[0],
-                np.tile(self._impulse(shock), (length, 1)),
+                np.tile(shocks, (length, 1)),
                 checks.whole(periods, "periods", 1, MOST_PERIODS),
             )
         except np.linalg.LinAlgError:

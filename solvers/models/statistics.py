@@ -12,6 +12,7 @@ from solvers.errors import ModelError
 from solvers.models.case import Case
 from solvers.models.evaluation import Formulas, Settings
 from solvers.models.law import Law
+from solvers.models.levels import Levels
 from solvers.models.linearise import LEAD, at_steady_state
 from solvers.switching.chains import summarise_chain
 from solvers.switching.long_run import regime_moments
@@ -19,6 +20,8 @@ from solvers.verdict import UNIT_TOLERANCE, Array
 
 NOISE = 1e-11  # in balanced units, beside the largest entry
 LOADS = 1e-8  # on a unit root, in the same way
+REGIMES = "changes of regime"
+SPLIT = 1e-4  # how far rounding can take a repeated unit root
 SOUND = 1e-8  # how far below zero rounding can take a variance, beside its first value
 
 
@@ -57,8 +60,11 @@ def _wandering(steps: Array, shares: Array) -> Array:
     """A basis of the least space that holds the mean step's unit roots, and that no step leaves."""
     if not steps.size:
         return np.zeros((0, 0))
+    # Under switching the mean step may have a large root although the variance is finite.
+    largest = np.inf if len(steps) == 1 else 1 + SPLIT
     _, vectors, count = linalg.schur(
-        np.tensordot(shares, steps, 1), sort=lambda x, y: np.hypot(x, y) > 1 - UNIT_TOLERANCE
+        np.tensordot(shares, steps, 1),
+        sort=lambda x, y: 1 - UNIT_TOLERANCE < np.hypot(x, y) < largest,
     )
     basis = vectors[:, :count]
     while basis.size:
@@ -78,33 +84,63 @@ class Statistics:
     Attributes:
         mean: The level.
         std: The standard deviation.
-        autocorrelation: The correlation of x_t with x_{t+1}.
+        autocovariance, autocorrelation: Of x_t with x_{t+1}.
         variance_shares: Each shock's share of the variance, from 0 to 1. Correlated shocks are
-            made orthogonal in the order of their declaration.
+            made orthogonal in the order of their declaration. Where regimes shift the levels, the
+            rest is under "changes of regime".
     """
 
-    def __init__(self, case: Case, law: Law, states: Sequence[int]) -> None:
+    def __init__(self, case: Case, law: Law, states: Sequence[int], levels: Levels | None) -> None:
         """The moments are conditional on the chain's being in one of the `states`."""
         self._case, self._names = case, case.model.description.variables
         shares = summarise_chain(case.transition).shares
         if shares is None or not shares[states].sum():
             raise ModelError("The chain has no one long run in which this regime occurs.", "regime")
         self._weights = np.isin(np.arange(len(shares)), states) * shares / shares[states].sum()
-        self._reduce(law, shares)
+        self._shocks = len(case.model.description.shocks)
+        self._reduce(law, shares, levels)
+        means = (
+            self._centre_on_regimes(shares) if levels else np.zeros((len(shares), len(self._names)))
+        )
         variance, onward, later = self._second_moments(self._loadings)
+        # What the regimes' own means add, today and a period on.
+        moves = self._weights[:, None] * case.transition
+        away, next_away = means - self._weights @ means, means - moves.sum(axis=0) @ means
+        variance, later = (
+            variance + self._weights @ away**2,
+            later + moves.sum(axis=0) @ next_away**2,
+        )
+        onward = onward + np.einsum("ij,iv,jv->v", moves, away, next_away)
         spread = np.sqrt(variance.clip(0))
         self._variance = np.where(spread > NOISE * spread.max(), variance, 0)
         units = units_of(case, len(self._names))
-        self.mean = self._named(_mean(case, self._settles))
+        point = case.point if levels else _level(case)
+        self.mean = self._named(measured(case, point) + self._weights @ means * units)
         self.std = self._named(np.sqrt(self._variance) * units)
+        self.autocovariance = self._named(onward * units**2)
         self.autocorrelation = self._named(self._over(onward, np.sqrt(self._variance * abs(later))))
 
-    def _reduce(self, law: Law, shares: Array) -> None:
+    def _centre_on_regimes(self, shares: Array) -> Array:
+        """Each state's mean. Around those, a change of regime is one more shock for each origin."""
+        chain, (count, size) = self._case.transition, self._dynamics.shape[:2]
+        came_from = (shares[:, None] * chain / np.where(shares > 0, shares, 1)).T
+        shifts = self._loadings[:, :, self._shocks :]
+        blocks = np.einsum("ji,jab->jaib", came_from, self._dynamics).reshape(count * size, -1)
+        pushes = np.einsum("ji,jai->ja", came_from, shifts).ravel()
+        means = np.linalg.solve(np.eye(len(blocks)) - blocks, pushes).reshape(count, size)
+        surprises = self._dynamics @ means.T + shifts - means[:, :, None]
+        self._loadings[:, :, self._shocks :] = surprises * np.sqrt(came_from)[:, None]
+        return means[:, : len(self._names)]
+
+    def _reduce(self, law: Law, shares: Array, levels: Levels | None) -> None:
         """A law for the variables and then the states that settle, in balanced units."""
         count, units = len(self._names), units_of(self._case, law.dynamics.shape[1])
         factors = np.array([shock_factor(each) for each in self._case.covariances])
         dynamics = law.dynamics * units / units[:, None]
         loadings = law.impact @ factors[self._case.states] / units[:, None]
+        if levels:
+            shifts = levels.shifts.transpose(1, 2, 0) / units[:, None]
+            loadings = np.concatenate([loadings, shifts], axis=2)
         states = np.flatnonzero(dynamics.any(axis=(0, 1)) & _reached(dynamics, loadings))
         work.spend(30 * len(dynamics) * len(states) ** 3 / work.BLOCKED_OPERATIONS)
         steps, readings = dynamics[:, states[:, None], states], dynamics[:, :count, states]
@@ -145,22 +181,23 @@ class Statistics:
             alone = self._loadings[:, :, [k]]
             part = self._second_moments(alone)[0] if alone.any() else 0 * self._variance
             by_shock[shock] = self._named(self._over(part.clip(0), self._variance))
+        if self._loadings.shape[2] > self._shocks:
+            rest = {name: 1 - sum(each[name] for each in by_shock.values()) for name in self._names}
+            by_shock[REGIMES] = {name: max(share, 0.0) for name, share in rest.items()}
         return {name: {shock: by_shock[shock][name] for shock in by_shock} for name in self._names}
 
 
-def _mean(case: Case, settles: Array) -> Array:
-    first, *others = (_level(case, int(regime)) for regime in np.unique(case.states))
-    if not all(np.allclose(first[settles], other[settles]) for other in others):
-        raise ModelError("The steady state differs between regimes, so the moments are not known.")
+def measured(case: Case, levels: Array) -> Array:
+    """Under `loglinear`, their logarithms."""
     if case.model.description.loglinear:
-        return np.log(first, out=first.copy(), where=first > 0)
-    return first
+        return np.log(levels, out=levels.copy(), where=levels > 0)
+    return levels
 
 
-def _level(case: Case, regime: int) -> Array:
+def _level(case: Case) -> Array:
     """The steady state; or, where a unit root drifts, the a of a path a + g·t."""
+    regime, steady = int(case.states[0]), case.steady_state
     settings, description = Settings(case.overrides, 1, regime), case.model.description
-    steady: Array = case.model.steady.solve(settings)[0]
     if np.isfinite(steady).all():
         return steady
     description, system = replace(description, graph=description.graph.copy()), case.system

@@ -183,20 +183,25 @@ class SteadyState:
         given = self.given(settings)
         offenders = self.offenders(self.judged(settings, given))
         undefined = [self.model.variables[k] for k in np.flatnonzero(~np.isfinite(given[0]))]
+        line = None
         if undefined:
             message = (
                 f"There is no steady state at these parameters: {listing(undefined)} cannot be"
                 " computed."
             )
         elif self.newton is not None:
-            obstacle = BlockSearch(self.model, self.newton, settings, given[0]).obstacle or (
+            search = BlockSearch(self.model, self.newton, settings, given[0])
+            line = search.at_fault.line if search.at_fault else None
+            obstacle = search.obstacle or (
                 f"At the starting values {offenders}. If there is one, give closer values in"
                 " initval, or a steady_state_model block."
             )
             message = f"No steady state was found. {obstacle}"
         else:
             message = f"steady_state_model does not solve the equations: {offenders}."
-        return NoSteadyState(f"{message} {self.model.steady_advice}".strip())
+        failure = NoSteadyState(f"{message} {self.model.steady_advice}".strip())
+        failure.line = line
+        return failure
 
 
 def _gap(residual: float, misfit: float) -> str:

@@ -13,7 +13,7 @@ from scipy import optimize
 from solvers import work
 from solvers.constant.blocks import simultaneous_blocks
 from solvers.errors import listing
-from solvers.models.description import Description
+from solvers.models.description import Description, Equation
 from solvers.models.evaluation import Settings
 from solvers.models.newton import Newton
 from solvers.verdict import Array
@@ -45,6 +45,7 @@ class BlockSearch:
         self.model, self.newton, self.settings = model, newton, settings
         self.values = np.nan_to_num(guess, nan=1.0, posinf=1.0, neginf=-1.0)
         self._rows, self._columns = np.ones((2, len(guess)), bool)
+        self.at_fault: Equation | None = None
         self._done: list[Step] = []
         with np.errstate(all="ignore"):
             self.obstacle = self._search()
@@ -172,16 +173,29 @@ class BlockSearch:
             gap = self._at(columns, np.zeros((1, 0)))[0][0, rows[0]]
             off = f"is off by {gap:.3g}" if np.isfinite(gap) else "is not a number"
             outcome = f"{failing} cannot hold: it {off}, and has no variable left to adjust."
-        return f"At rest {self._causes(rows)}{outcome}"
+        causes = self._causes(rows)
+        self.at_fault = self.model.equations[causes[0].rows[0] if causes else rows[0]]
+        phrases = listing(map(self._phrase, causes))
+        zeros = [
+            self.model.variables[step.columns[0]]
+            for step in causes
+            if not self.values[step.columns[0]]
+        ]
+        advice = (
+            f" If {zeros[0]} is a level, write its process for log({zeros[0]})." if zeros else ""
+        )
+        return f"At rest {phrases}{', and then ' if causes else ''}{outcome}{advice}"
 
-    def _causes(self, rows: Array) -> str:
+    def _causes(self, rows: Array) -> list[Step]:
         """The earlier equations that fixed a variable of these, zeros first."""
         mentioned = self.newton.residuals.mentions[rows].sum(axis=0) > 0
         causes = [step for step in self._done if len(step.columns) == 1 and mentioned[step.columns]]
         causes.sort(key=lambda step: self.values[step.columns[0]] != 0)
-        phrases = [
-            f"{self.model.equations[step.rows[0]].name} {'forces' if step.forced else 'gives'}"
-            f" {self.model.variables[step.columns[0]]} = {self.values[step.columns[0]] + 0:.4g}"
-            for step in causes[: MOST_NAMED - 1]
-        ]
-        return f"{listing(phrases)}, and then " if phrases else ""
+        return causes[: MOST_NAMED - 1]
+
+    def _phrase(self, step: Step) -> str:
+        (row,), (column,) = step.rows, step.columns
+        verb, value = "forces" if step.forced else "gives", self.values[column] + 0
+        return (
+            f"{self.model.equations[row].name} {verb} {self.model.variables[column]} = {value:.4g}"
+        )

@@ -1,17 +1,14 @@
 """Reasons to distrust the point that a model is linearised at."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import linalg
 
 from solvers.errors import listing
-from solvers.models.description import Description
 from solvers.models.evaluation import Formulas, Settings
-from solvers.models.graph import Key, Node
 from solvers.models.linearise import Linearisation, at_steady_state
-from solvers.models.newton import Point
-from solvers.models.steady import ACCEPTED, SteadyState, written_zeros
+from solvers.models.steady import ACCEPTED, SteadyState
 from solvers.verdict import Array
 
 AT_A_CORNER = 1e-9  # the distance from it, relative to the terms
@@ -32,11 +29,9 @@ class SteadyDoubts:
         corners = graph.corners([*np.ravel(sides).tolist(), *self.model.expectations.values()])
         self._corners = list(corners)
         self._gaps = Formulas(self.model, at_steady_state(self.model, list(corners.values())))
-        self._across_regimes = Formulas(self.model, _with_other_dates_fixed(self.model))
 
-    def at(self, overrides: Mapping[str, float], regimes: Array) -> list[str]:
-        """`regimes` are the ones that occur."""
-        settings = Settings(overrides).in_regimes(regimes)
+    def at(self, settings: Settings) -> list[str]:
+        """`settings` has a row for each regime that occurs."""
         if self._rests_at_zero(settings):
             return []
         rests = self.steady.solve(settings)
@@ -47,8 +42,7 @@ class SteadyDoubts:
         with np.errstate(all="ignore"):
             return [
                 *self._inexact(first, rest),
-                *self._switching_constant(settings, rests[known]),
-                *self._kinks(settings, np.repeat(rest, len(regimes), axis=0)),
+                *self._kinks(settings, np.repeat(rest, settings.count, axis=0)),
                 *self._collapse(first, rest),
                 *self._continuum(first, rest),
                 *self._logarithms(rest[0]),
@@ -62,8 +56,7 @@ class SteadyDoubts:
         if not is_linear or self.model.loglinear or self.steady.given(settings).any():
             return False
         zero = np.zeros((settings.count, len(self.model.variables)))
-        formulas = self.steady.residuals.formulas, self._across_regimes
-        return not any(each(settings, zero).any() for each in formulas)
+        return not self.steady.residuals.formulas(settings, zero).any()
 
     def _no_rest(self, settings: Settings) -> str:
         """Only a linear model gets this far without a steady state."""
@@ -89,27 +82,6 @@ class SteadyDoubts:
             yield f"The steady state is only approximate: {offenders}. Give more digits."
         else:
             yield f"The steady state is used as nocheck asks, but it is not one: {offenders}."
-
-    def _switching_constant(self, settings: Settings, rests: Array) -> Iterator[str]:
-        if settings.count == 1:
-            return
-        for rest in rests:
-            everywhere = np.tile(rest, (settings.count, 1))
-            own = self.steady.judged(settings, everywhere)
-            floors = written_zeros(own.values)
-            crossed = Point(
-                own.values, *self._across_regimes.with_sizes(settings, own.values, floors)
-            )
-            rows = np.flatnonzero((np.hstack([own.misfit, crossed.misfit]) > ACCEPTED).any(axis=0))
-            if not rows.size:
-                return
-        equations = self.model.equations
-        names = dict.fromkeys(equations[row % len(equations)].name for row in rows)
-        yield (
-            f"The regimes share no steady state, because of a constant in {listing(names, 4)}."
-            " Responses, simulations and moments leave out the shifts in level that a change of"
-            " regime brings. The verdict still stands."
-        )
 
     def _kinks(self, settings: Settings, rests: Array) -> Iterator[str]:
         gaps, sizes = self._gaps.with_sizes(settings, rests)
@@ -187,19 +159,3 @@ class SteadyDoubts:
 
     def _named(self, variables: Array) -> str:
         return listing((self.model.variables[k] for k in variables), 4)
-
-
-def _with_other_dates_fixed(model: Description) -> list[Node]:
-    """The static equations once for each regime that may hold at dates other than today."""
-    graph = model.graph
-    if not graph.has_dated("regime"):
-        return []
-    nodes = at_steady_state(model, [equation.static for equation in model.equations])
-    versions = []
-    for regime in range(len(model.regimes)):
-
-        def fixed(key: Key, regime: int = regime) -> Node | None:
-            return graph.number(regime) if key[0] == "regime" and key[2] else None
-
-        versions += graph.substitute(nodes, fixed)
-    return versions

@@ -147,17 +147,25 @@ def split_model(linear: Linearisation) -> Structure:
 
 
 def split_block(
-    linear: Linearisation, structure: Structure, block: Block, entries: Array
+    linear: Linearisation, structure: Structure, block: Block, entries: Array, whole: bool = False
 ) -> tuple[Block, Block]:
     """The groups of a block whose roots these entries move, and its other groups.
 
-    What links one group to another moves no root, and is left out.
+    What links one group to another moves no root, and is left out. A `whole` first part keeps its
+    links, and takes in every group that depends on it.
     """
     assert structure.group_of_row is not None and structure.group_of_column is not None
     of_row, of_column = structure.group_of_row, structure.group_of_column
     within = linear.slots != SHOCK
     within[within] = of_row[linear.rows[within]] == of_column[linear.columns[within]]
     moved = np.isin(of_row[block.rows], of_row[linear.rows[entries[within[entries]]]])
+    if whole:
+        within = linear.slots != SHOCK
+        readers, read = of_row[linear.rows[within]], of_column[linear.columns[within]]
+        groups = set(of_row[block.rows[moved]].tolist())
+        while more := set(readers[np.isin(read, list(groups))].tolist()) - groups:
+            groups |= more
+        moved = np.isin(of_row[block.rows], list(groups))
     first, second = (
         _block(linear, rows, np.flatnonzero(np.isin(of_column, of_row[rows])), within)
         for rows in (block.rows[moved], block.rows[~moved])

@@ -70,6 +70,11 @@ class Grid:
         return (across, up), replace(regions, estimated=whole.estimated)
 
 
+def has_bands(model: Compiled) -> bool:
+    """Whether a numerical margin's error is wide enough to draw."""
+    return len(model.core.block.variables) > PLANAR and not model.deciding.block.lagged
+
+
 @dataclass(frozen=True)
 class Task:
     """A grid to compute. Unless it is `exact`, margins need only have the right signs."""
@@ -125,7 +130,7 @@ class Task:
         fields = (
             each.reshape(self.shape) for each in (margins.uniqueness, margins.existence, error)
         )
-        bands = len(self.model.core.block.variables) > PLANAR
+        bands = has_bands(self.model)
         return Regions(next(fields), next(fields), next(fields), bands, estimated=not self.exact)
 
 

@@ -55,13 +55,21 @@ def stationary(transition: Array) -> Array:
     return shares / shares.sum(axis=-1, keepdims=True)
 
 
+def long_run_shares(transition: Array) -> Array:
+    """NaN if there is no one long run."""
+    closed = closed_classes(transition) if np.isfinite(transition).all() else []
+    if len(closed) != 1:
+        return np.full(len(transition), np.nan)
+    shares = np.zeros(len(transition))
+    shares[closed[0]] = stationary(transition[np.ix_(closed[0], closed[0])])
+    return shares
+
+
 def summarise_chain(transition: ArrayLike) -> ChainSummary:
     """Stationary shares, mean durations 1/(1 - p_ii) and Shorrocks's index (h - tr P)/(h - 1)."""
     matrix = checks.transition_matrix(transition)
-    closed, shares = closed_classes(matrix), None
-    if len(closed) == 1:
-        shares = np.zeros(len(matrix))
-        shares[closed[0]] = stationary(matrix[np.ix_(closed[0], closed[0])])
+    found = long_run_shares(matrix)
+    shares = found if np.isfinite(found).all() else None
     leaving = 1 - np.diag(matrix)
     with np.errstate(divide="ignore"):
         return ChainSummary(shares, 1 / leaving, float(leaving.sum() / max(len(matrix) - 1, 1)))

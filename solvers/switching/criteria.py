@@ -111,6 +111,7 @@ CRITERION_TABLE = {
         growth=_any_moment,
         process_growth=processes.in_a_moment,
         q=TYPICAL,
+        with_lags=True,
         lenient=True,
     ),
     "long_run_taylor": Criterion(

@@ -19,12 +19,13 @@ from solvers.kernels.threads import in_parallel
 from solvers.misfit import USABLE, accuracy_warnings, misfit
 from solvers.switching.cells import Cells
 from solvers.switching.chains import cycle
+from solvers.switching.history import least_squares
 from solvers.switching.radii import pattern_growth, second_moment_radius
 from solvers.verdict import UNIT_TOLERANCE, VERDICTS, Array, Verdict, classify
 
 # (size of the starting guess, plain iterations before Newton's method)
 STARTS = ((0.0, 200), (0.3, 400), (-0.3, 400), (1.0, 0), (-1.0, 0), (3.0, 0), (0.1, 1000))
-QUICK_STARTS = STARTS[:2]
+QUICK_STARTS, MAP_STARTS = STARTS[:2], STARTS[:3]
 PERIODS_ITERATED = 8000  # a cycle needs fewer rounds the longer it is
 
 
@@ -46,11 +47,16 @@ class SwitchingSolution:
 
 @dataclass(frozen=True)
 class Solved:
-    """By cell: Ω's columns for the lagged variables, and ½ log of r_Ω and r_F (or NaN)."""
+    """By cell: Ω's columns for the lagged variables, and ½ log of r_Ω and r_F (or NaN).
+
+    Where those leave the verdict open, `history_growth` is ½ log of the radius of a checked law
+    that depends on history, or of the least growth of any solution if none is stable.
+    """
 
     omega: Array
     solution_growth: Array
     sunspot_growth: Array
+    history_growth: Array
 
     @property
     def stable(self) -> Array:
@@ -61,12 +67,15 @@ class Solved:
         """Where r_Ω·r_F < 1, so that no other solution is more stable."""
         return self.solution_growth < -self.sunspot_growth
 
+    @property
+    def decides(self) -> Array:
+        """Whether the radii do. With r_F < 1, no sunspot is there to cancel a solution's growth."""
+        return self.stable | self.most_stable | (self.sunspot_growth < -UNIT_TOLERANCE)
+
     def margins(self) -> tuple[Array, Array]:
         """Uniqueness and existence margins; NaN where a stabler solution might be missed."""
-        known = self.stable | self.most_stable
-        return np.where(known, -self.sunspot_growth, np.nan), np.where(
-            known, -self.solution_growth, np.nan
-        )
+        uniqueness = np.where(self.decides, -self.sunspot_growth, -np.abs(self.history_growth))
+        return uniqueness, -np.where(self.decides, self.solution_growth, self.history_growth)
 
 
 def _growth(matrices: Array, chains: Array) -> Array:
@@ -91,33 +100,42 @@ def solve_cells(
     count, regimes, size, width = systems.shape
     chains = np.zeros((count, 0, 0)) if chains is None else chains
     lagged = width - 2 * size
-    leading = np.flatnonzero(systems[..., size : 2 * size].any(axis=(0, 1, 2)))
-    best = Solved(
-        np.full((count, regimes, size, lagged), np.nan),
-        np.full(count, np.nan),
-        np.full(count, np.nan),
-    )
+    best = Solved(np.full((count, regimes, size, lagged), np.nan), *np.full((3, count), np.nan))
     generator = np.random.default_rng(0)
     todo = np.flatnonzero(checks.finite_items(systems))
     for scale, iterations in starts[: 1 if lagged == 0 else None]:
         guess = scale * generator.uniform(0.2, 1, (regimes, size, lagged))
-        omega, forward, found = _attempt(systems[todo], chains[todo], guess, iterations)
-        cells, omega, forward = todo[found], omega[found], forward[found]
-        solution = _growth(omega[:, :, :lagged].swapaxes(2, 3), chains[cells])
-        sunspot = _growth(forward[:, :, leading][..., leading], chains[cells])
-        better = ~(solution >= best.solution_growth[cells] - 1e-9)
-        cells = cells[better]
-        best.omega[cells] = omega[better]
-        best.solution_growth[cells], best.sunspot_growth[cells] = solution[better], sunspot[better]
+        _improve(best, todo, systems, chains, guess, iterations)
         settled = best.most_stable[todo]
-        if (
-            iterations and scale < 0
-        ):  # a stable solution with a stable sunspot already proves indeterminacy
-            settled |= best.stable[todo]
+        if iterations and scale < 0:  # the likeliest starts are used up, so any verdict will do
+            settled |= best.decides[todo]
         todo = todo[~settled]
         if not todo.size:
             break
+    todo = todo[~best.decides[todo]]
+    if todo.size and chains.size and lagged:
+        found = least_squares(systems[todo], chains[todo])
+        best.history_growth[todo] = np.where(
+            found.free | (found.growth > UNIT_TOLERANCE), found.growth, np.nan
+        )
+        unique = ~found.free & (found.growth <= UNIT_TOLERANCE)
+        _improve(best, todo[unique], systems, chains, found.omega[unique], 0)
     return best
+
+
+def _improve(
+    best: Solved, cells: Array, systems: Array, chains: Array, guess: Array, iterations: int
+) -> None:
+    """Keep the solutions from this guess that are more stable than the best so far."""
+    size, lagged = best.omega.shape[2:]
+    leading = np.flatnonzero(systems[..., size : 2 * size].any(axis=(0, 1, 2)))
+    omega, forward, found = _attempt(systems[cells], chains[cells], guess, iterations)
+    cells, omega, forward = cells[found], omega[found], forward[found]
+    solution = _growth(omega[:, :, :lagged].swapaxes(2, 3), chains[cells])
+    better = ~(solution >= best.solution_growth[cells] - 1e-9)
+    cells, forward = cells[better], forward[better]
+    best.omega[cells], best.solution_growth[cells] = omega[better], solution[better]
+    best.sunspot_growth[cells] = _growth(forward[:, :, leading][..., leading], chains[cells])
 
 
 def _attempt(
@@ -130,7 +148,7 @@ def _attempt(
     )  # bounds the work on large models
     if not chains.size:
         iterations = min(iterations, PERIODS_ITERATED // regimes)
-    omega = np.repeat(guess[None], count, axis=0)
+    omega = np.broadcast_to(guess, (count, *guess.shape[-3:])).copy()
     forward, found = np.empty((count, regimes, size, size)), np.empty(count, bool)
 
     def iterate(start: int, stop: int) -> None:
@@ -178,7 +196,20 @@ def law_misfit(
     )
 
 
-def explain_radii(verdict: Verdict, solution_radius: float, sunspot_radius: float) -> str:
+def explain_radii(
+    verdict: Verdict, solution_radius: float, sunspot_radius: float, history_growth: float = np.nan
+) -> str:
+    if verdict == Verdict.indeterminate and np.isfinite(history_growth):
+        return (
+            "No solution was found that depends on last period alone and is stable. One that"
+            f" depends on the history of regimes is, with radius {np.exp(2 * history_growth):.4g},"
+            " and so are sunspots added to it."
+        )
+    if verdict == Verdict.no_stable_solution and np.isfinite(history_growth):
+        return (
+            "Every solution explodes, even one that depends on the history of regimes: the least"
+            f" variance grows by the factor {np.exp(2 * history_growth):.4g} a period."
+        )
     if np.isnan(solution_radius):
         return "No real solution of the form x_t = Ω_s x_{t-1} was found from any starting point."
     radii = f"(solution radius {solution_radius:.4g}, sunspot radius {sunspot_radius:.4g})"
@@ -229,7 +260,7 @@ def solve_switching(
         float(np.exp(2 * solved.solution_growth[0])),
         float(np.exp(2 * solved.sunspot_growth[0])),
     )
-    reason = explain_radii(verdict, *radii)
+    reason = explain_radii(verdict, *radii, solved.history_growth[0])
     if not solved.stable[0]:
         if (leads == leads[0]).all() and (lags == lags[0]).all():
             # Nothing switches, and QZ also decides the cases that have no real Ω.

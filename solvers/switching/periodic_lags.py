@@ -62,20 +62,26 @@ def floquet_margins(core: Array, leading: Array, order: Array) -> tuple[float, f
     return float(outer), float(-inner)
 
 
-def _triangular_form(
-    core: Array, lagged: int, leading: Array, order: Array
-) -> tuple[Array, Array, Array]:
-    size, periods = lagged + len(leading), len(order)
+def pencils(core: Array, lagged: int, leading: Array) -> tuple[Array, Array]:
+    """ahead[s]·w′ = now[s]·w in each regime, with rows of size one."""
+    size = lagged + len(leading)
     ahead, now = np.empty((2, len(core), size, size))
     for regime, equations in enumerate(core):
         pencil(np.ascontiguousarray(equations), lagged, leading, ahead[regime], now[regime])
     weights = np.maximum(np.abs(ahead), np.abs(now)).max(axis=2, keepdims=True).clip(1e-300)
+    return ahead / weights, now / weights
+
+
+def _triangular_form(
+    core: Array, lagged: int, leading: Array, order: Array
+) -> tuple[Array, Array, Array]:
+    size, periods = lagged + len(leading), len(order)
     passes = max(FEWEST_PASSES, STEPS // periods)
     work.spend(400 + 10 * periods + passes * periods * (0.1 + 30 * size**3 / work.OPERATIONS))
     bases = np.tile(generic_basis(size), (periods + 1, 1, 1))
     later, sooner = np.empty((2, periods, size, size))
     iterate_cycle(
-        ahead / weights, now / weights, np.array(order, np.int64), passes, bases, later, sooner
+        *pencils(core, lagged, leading), np.array(order, np.int64), passes, bases, later, sooner
     )
     return bases, later, sooner
 

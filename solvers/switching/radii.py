@@ -1,5 +1,6 @@
 """Exact growth rates: spectral radii of a chain's block matrix and of a pattern's product."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -8,13 +9,14 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
 from solvers import work
 from solvers.constant.pencil import largest_modulus
-from solvers.kernels.radius import chain_radius, scaled_products
+from solvers.kernels.radius import CANCELLED, chain_radius, scaled_products
 from solvers.kernels.threads import in_parallel
 from solvers.switching.cells import Cells
 from solvers.switching.chains import diagonal_blocks
 from solvers.verdict import Array
 
 LARGEST_BY_SQUARING = 24
+LARGEST_BY_PRODUCTS, SQUARINGS = 160, 40
 LARGEST_DENSE = 320
 ARNOLDI_VECTORS = 40
 
@@ -89,11 +91,26 @@ def _symmetric_size(matrices: Array) -> int:
     return regimes * size * (size + 1) // 2
 
 
+def _by_products(matrices: Array, transition: Array) -> float:
+    """Repeated squaring as in `chain_radius`, for a matrix large enough to be worth BLAS."""
+    power, log_radius = block_matrix(symmetric_square(matrices), transition), 0.0
+    work.spend(SQUARINGS * (4 + 2 * len(power) ** 3 / work.BLOCKED_OPERATIONS))
+    for step in range(SQUARINGS):
+        norm = float(np.linalg.norm(power))
+        if not (0 if step == 0 else CANCELLED) < norm < np.inf:
+            return np.nan
+        log_radius += math.log(norm) / 2**step
+        power = power @ power / norm**2
+    return math.exp(log_radius)
+
+
 def second_moment_radius(cells: Cells) -> Array:
     """ρ([p_ij K_i⊗K_i]) in each cell."""
     radius = np.full(len(cells), np.nan)
     if _symmetric_size(cells.matrices) <= LARGEST_BY_SQUARING:
         radius = _by_squaring(replace(cells, matrices=symmetric_square(cells.matrices)))
+    elif _symmetric_size(cells.matrices) <= LARGEST_BY_PRODUCTS:
+        radius = np.array([_by_products(*cells.at(cell)) for cell in range(len(cells))])
     return _completed(radius, cells, 2)
 
 

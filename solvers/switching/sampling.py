@@ -11,8 +11,11 @@ from solvers import checks
 from solvers.kernels.qr import qr_growth
 from solvers.switching.chains import closed_classes, cycle, regime_path, stationary
 from solvers.verdict import Array
+from solvers.work import spend
 
-BATCHES = 100
+BATCHES, WARM_UP = 100, 5
+FEWEST_SPELLS, MOST_CONTROLS = 30, 20
+UNMET_SPREAD = 0.3  # a guess at how far one regime's exponents are from another's
 RUNNING_BATCHES = 400
 FEWEST_IN_A_BATCH = 5  # periods
 STANDARD_ERRORS = 3
@@ -46,31 +49,60 @@ def _batch_rates(matrices: Array, path: Array, count: int, batches: int) -> tupl
     return sums[warm_up:] / length + np.log(scale)[regimes].mean(axis=1)[:, None], regimes
 
 
-def sampled_exponents(
-    matrices: Array, transition: Array, count: int, steps: int, seed: int = 0
-) -> tuple[Array, Array]:
-    """The `count` largest exponents under an irreducible chain, and three standard errors.
+class Shares:
+    """Averages over batches of a path, corrected for the path's luck with the regimes.
 
     Most of the noise is the path spending too long in some regime. The true shares are known, so a
     regression across batches takes that part out.
     """
-    shares = stationary(transition)
-    path = regime_path(transition, steps, seed, int(shares.argmax()))
+
+    def __init__(self, transition: Array, regimes: Array) -> None:
+        """regimes[b] are those of batch b, under an irreducible chain."""
+        shares, path = stationary(transition), regimes.ravel()
+        surplus = np.stack([(regimes == i).mean(axis=1) for i in range(len(shares))], 1) - shares
+        spells = np.bincount(path[1:][path[1:] != path[:-1]], minlength=len(shares))
+        controls = np.flatnonzero(spells > FEWEST_SPELLS)[1:MOST_CONTROLS]
+        self.design = np.column_stack([np.ones(len(regimes)), surplus[:, controls]])
+        self.inverse, self.steps = np.linalg.pinv(self.design), path.size
+        self.unmet = np.abs(surplus.mean(axis=0))[spells <= FEWEST_SPELLS].sum()
+
+    def average(self, rates: Array, spread: Array | float) -> tuple[Array, Array]:
+        """For each column, with three standard errors. Regimes that the path hardly met could
+        change it by as much as its whole `spread`.
+        """
+        alive = np.isfinite(rates).all(axis=0)
+        finite = np.where(alive, rates, 0)
+        fit = self.inverse @ finite
+        variance = ((finite - self.design @ fit) ** 2).sum(axis=0) / (len(rates) - len(fit))
+        error = STANDARD_ERRORS * np.sqrt(variance * (self.inverse[0] ** 2).sum()) + 5 / self.steps
+        with np.errstate(invalid="ignore"):
+            return np.where(alive, fit[0], rates.sum(axis=0)), (error + self.unmet * spread) * alive
+
+
+class Path:
+    """A seeded path in batches, for a recursion that goes backwards and warms up at its end."""
+
+    def __init__(self, transition: Array, steps: int) -> None:
+        batches, first = BATCHES + WARM_UP, int(stationary(transition).argmax())
+        spend(200 + steps / 50)
+        self.regimes = regime_path(transition, steps // batches * batches, 0, first).reshape(
+            batches, -1
+        )
+        self._shares = Shares(transition, self.regimes[:BATCHES])
+
+    def average(self, rates: Array) -> tuple[Array, Array]:
+        """Of rates[batch, column]."""
+        return self._shares.average(rates[:BATCHES], UNMET_SPREAD)
+
+
+def sampled_exponents(
+    matrices: Array, transition: Array, count: int, steps: int, seed: int = 0
+) -> tuple[Array, Array]:
+    """The `count` largest exponents under an irreducible chain, and three standard errors."""
+    path = regime_path(transition, steps, seed, int(stationary(transition).argmax()))
     rates, regimes = _batch_rates(matrices, path, count, BATCHES)
-    alive = np.isfinite(rates).all(axis=0)
-    rates = np.where(alive, rates, 0)
-    surplus = np.stack([(regimes == i).mean(axis=1) for i in range(len(shares))], 1) - shares
-    spells = np.bincount(path[1:][path[1:] != path[:-1]], minlength=len(shares))
-    controls = np.flatnonzero(spells > 30)[1:20]
-    design = np.column_stack([np.ones(BATCHES), surplus[:, controls]])
-    inverse = np.linalg.pinv(design)
-    fit = inverse @ rates
-    variance = ((rates - design @ fit) ** 2).sum(axis=0) / (BATCHES - design.shape[1])
-    error = STANDARD_ERRORS * np.sqrt(variance * (inverse[0] ** 2).sum()) + 5 / steps
-    # Regimes that the path hardly met could change the rate by as much as their whole range.
     stretch = np.log(np.linalg.svd(matrices, compute_uv=False).clip(1e-16))
-    error += np.abs(surplus.mean(axis=0))[spells <= 30].sum() * np.ptp(stretch)
-    return np.where(alive, fit[0], -np.inf), np.where(alive, error, 0.0)
+    return Shares(transition, regimes).average(rates, np.ptp(stretch))
 
 
 def running_exponents(

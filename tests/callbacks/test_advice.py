@@ -7,6 +7,7 @@ import pytest
 
 from callbacks.state import links
 from callbacks.state.request import Rewrite
+from solvers import parse_model
 from tests.client import advice, said, traces, view
 from tests.examples import REGIONS, WEAK_RULE
 
@@ -30,13 +31,14 @@ def test_tracks_and_the_ranking_give_fwz_s_threshold():
     assert "φ₂ > 1.17" in said(answer, "thresholds")
 
 
-def test_each_threshold_leads_to_the_other_verdict_and_into_the_map():
+def test_each_threshold_leads_to_the_edge_and_into_the_map():
     changes = props_of(advice("/?preset=fwz_1")["panels"]["thresholds"], "data-set")
     assert len(changes) > 6
     start = view("/?preset=fwz_1")["query"]
     for change in changes[:3] + changes[-1:]:
         answer = view("/", query={k: v for k, v in (start | change).items() if v is not None})
-        assert not said(answer).startswith("Determinate")
+        assert said(answer).startswith("Determinate")
+        assert "margin is +0.00" in said(answer) or change is changes[-1]
         (x, y), layout = (
             traces(answer, "you are here")[0],
             answer["cards"]["main"]["figure"]["layout"],
@@ -53,13 +55,15 @@ def test_a_new_file_opens_on_what_decides_it_whatever_was_open_before():
 
 
 def test_a_large_model_s_frontier_is_smooth_and_in_its_place():
-    answer = view("/?x=phi_pi&y=phi_y&xrange=0,2&yrange=0,0.5", **own(REGIONS))
+    text = REGIONS.replace("phi_pi*pi@{j}", "(1.5 + (phi_pi - 1.5)*(@{j} == 1))*pi@{j}")
+    answer = view("/?x=phi_pi&y=phi_y&xrange=0,2&yrange=0,0.5", **own(text))
     ((x, y),) = traces(answer, "Frontier")
     assert answer["progress"] == 1
-    assert x[np.nanargmin(y)] == pytest.approx(1, abs=2e-3)
+    edge = parse_model(text).thresholds({"phi_y": 0}, names="phi_pi")["phi_pi"].lower
+    assert x[np.nanargmin(y)] == pytest.approx(edge, abs=1e-3)
     x, y = x[np.isfinite(y)], y[np.isfinite(y)]
     assert (
-        np.median(np.abs(np.polyval(np.polyfit(y, x, 5), y) - x)) < 0.001
+        np.median(np.abs(np.polyval(np.polyfit(y, x, 5), y) - x)) < 0.0003
     )  # steps would give 0.002
 
 

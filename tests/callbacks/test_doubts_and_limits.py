@@ -77,13 +77,13 @@ def dear_cells(monkeypatch):
     """Makes each cell of a map cost this much, whatever the guess from its size says."""
 
     def charge(units):
-        honest = margins._core_margins
+        honest = margins._Batch.margins
 
-        def dear(part, cells, *rest):
-            work.spend(units * len(cells))
-            return honest(part, cells, *rest)
+        def dear(batch, part, cells, chosen):
+            work.spend(units * len(chosen))
+            return honest(batch, part, cells, chosen)
 
-        monkeypatch.setattr(margins, "_core_margins", dear)
+        monkeypatch.setattr(margins._Batch, "margins", dear)
 
     return charge
 

@@ -32,6 +32,9 @@ CLAIMS = {
         "determinate by bounded, Lyapunov and long-run Taylor, but not by mean square.",
     ),
     ("verdicts", 2): ("Determinate by Lyapunov", "but not by mean square, bounded"),
+    ("policy_mix", 1): ("Determinate", "No stable solution"),
+    ("policy_mix", 2): ("Determinate", "Indeterminate"),
+    ("policy_mix", 3): ("Indeterminate", "Determinate"),
     ("promises", 1): ("Time-consistent", "Time-inconsistent"),
 }
 

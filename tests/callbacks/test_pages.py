@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -131,9 +133,9 @@ def test_the_equations_show_the_current_numbers():
 
 
 def test_a_criterion_that_does_not_apply_is_disabled_with_the_reason():
-    answer = view("/?model=interest_smoothing&criterion=lyapunov")
-    assert "Lyapunov (does not apply)" in said(answer, "main-head")
-    assert "past of i matters" in said(answer, "main-note")
+    answer = view("/?model=interest_smoothing&criterion=bounded")
+    assert "Bounded (does not apply)" in said(answer, "main-head")
+    assert "past of i matters" in json.dumps(answer["panels"]["main-head"])
 
 
 def test_a_point_without_a_steady_state_keeps_its_map():

@@ -57,7 +57,7 @@ def _choices(view: View, subject: Subject, show: str) -> tuple[Choices, list[str
 
 def _pickers(view: View, subject: Subject, chosen: Choices, show: str) -> Content:
     boxes = [View.horizon.control(view, placeholder=str(subject.periods))]
-    if show != "simulation":
+    if show not in ("simulation", "change"):
         from_the_file = show == "responses" and not _is_typed(view)
         boxes.append(
             View.shock_size.control(view, placeholder="the file's" if from_the_file else "1")
@@ -93,7 +93,13 @@ def _picture(view: View, subject: Subject, show: str, chosen: Choices, notes: li
         numbers = {str(k + 1): f"sunspot {k + 1}" for k in range(subject.sunspots)}
         below.append(select(View.impulse, str(min(view.impulse, subject.sunspots)), numbers))
     title += f" to {listing(chosen.shocks)}" if show == "responses" else ""
-    return Picture(title, drawing.figure, [*below, " ".join(notes)], tabs, script=drawing.script)
+    return Picture(
+        title,
+        drawing.figure,
+        [*below, *drawing.tools, " ".join(notes)],
+        tabs,
+        script=drawing.script,
+    )
 
 
 def screen(view: View) -> Screen:

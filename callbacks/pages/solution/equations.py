@@ -8,7 +8,8 @@ from callbacks.exports import scripts
 from callbacks.pages.solution.subject import SIMULATED, Choices, Drawing, Subject, sunspot_grid
 from callbacks.panels.verdict import solve, verdict_box
 from callbacks.state.view import View
-from layouts.figures.responses import response_grid, simulation_grid
+from layouts.controls import select
+from layouts.figures.responses import regime_change_grid, response_grid, simulation_grid
 from layouts.figures.solutions import title_of
 from solvers import ModelError, Verdict
 from solvers.models import reporting
@@ -52,11 +53,21 @@ def _sunspot(view: View, chosen: Choices) -> Drawing:
     return Drawing(sunspot_grid(view, solve(view).frozen(regime), titles, chosen))
 
 
+def _change(view: View, chosen: Choices) -> Drawing:
+    after = view.after if view.after != view.regime else view.regime % len(view.model.regimes) + 1
+    figure = regime_change_grid(solve(view), view.regime, after, chosen.variables, chosen.periods)
+    names = {str(k + 1): f"regime {k + 1}" for k in view.in_play}
+    ends = (View.regime, view.regime), (View.after, after)
+    return Drawing(figure, tools=[select(end, str(regime), names) for end, regime in ends])
+
+
 def subject(view: View) -> Subject:
     model, solution = view.model, solve(view)
     figures = {"responses": _responses, "simulation": _simulation} if model.shocks else {}
     if solution.question.constant and solution.verdict == Verdict.indeterminate:
         figures["sunspot"] = _sunspot
+    if view.at_random and solution.levels:
+        figures["change"] = _change
     tables = {name: each for name, each in _TABLES.items() if model.shocks or name != "shares"}
 
     def script() -> str:

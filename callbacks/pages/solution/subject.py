@@ -31,6 +31,7 @@ class Drawing:
 
     figure: Figure
     script: Callable[[], str] | None = None
+    tools: Sequence[Content] = ()
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,6 @@ _DATED = re.compile(
 _SIGN = re.compile(
     r"\w\s*\(\s*[+-]\s*\d+\s*\)|(?<![^\W\d])[\d.][eEdD][+-]\d|(?P<sign>[+-])|(?P<equals>=\s*+)(?![+-])"
 )
-CONTEXT = 24  # characters
 _MODEL = re.compile(r"(?<![\w.])model\s*[(;]")
 _PREDETERMINED = re.compile(r"\bpredetermined_variables\b([^;]*);")
 
@@ -56,13 +55,9 @@ class Editor:
         return found.start(1) if found and found.start(1) < following else None
 
     def rewritten(self, equation: Equation, splices: Collection[Splice]) -> str:
-        """The equation on one line after these splices, or its part around a single one."""
+        """The equation on one line after these splices."""
         start, text = self.start_of(equation) or 0, equation.text
         inside = [Splice(each.start - start, each.end - start, each.new) for each in splices]
-        if len(inside) == 1 and len(text) > 3 * CONTEXT:
-            (only,) = inside
-            before, after = text[: only.start][-CONTEXT:], text[only.end :][:CONTEXT]
-            return " ".join(f"…{before}{only.new}{after}…".split())
         return " ".join(spliced(text, inside).split())
 
     def shifted(self, equation: Equation, names: Collection[str], periods: int) -> list[Splice]:

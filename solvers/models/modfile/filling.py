@@ -41,8 +41,11 @@ class Filler:
         """A parameter has a date only through the regime."""
         if not date or not self.switched:
             return node
-        then = self.graph.input("regime", "", date)
-        return self.graph.substitute([node], lambda key: then if key[0] == "regime" else None)[0]
+
+        def then(key: Key) -> Node | None:
+            return self.graph.input(key[0], key[1], date) if key[0] in ("regime", "held") else None
+
+        return self.graph.substitute([node], then)[0]
 
     def table(self, table: dict[Name, Node], formulas: dict[str, Node]) -> dict[Name, Node]:
         return dict(zip(table, self.nodes(list(table.values()), formulas), strict=True))

@@ -3,6 +3,9 @@
 import math
 import re
 from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
 
 from solvers.errors import ModelError, suggestion
 from solvers.kernels.tape import Op
@@ -67,7 +70,9 @@ class Notation:
     def _formula(self, start: int, end: int) -> Node:
         return self.values.formula(start, end, self.source.text)
 
-    def _slider(self, name: str, node: Node, label: Label, offset: int) -> Node:
+    def _slider(
+        self, name: str, node: Node, label: Label, offset: int, owner: str = "transition"
+    ) -> Node:
         """A new parameter, so that a number written in a directive can be moved."""
         if name in self.model.labels:
             raise self.source.error(
@@ -75,7 +80,7 @@ class Notation:
                 f"This number would become the parameter '{name}', which exists. Write that name"
                 " here.",
             )
-        self.model.labels[name] = label
+        self.model.labels[name], self.model.made[name] = label, owner
         self.model.parameters[name] = self.values.overridable(name, node)
         return self.model.parameters[name]
 
@@ -100,6 +105,7 @@ class Notation:
                         node,
                         replace(label, symbol=label.symbol + symbol_of(f"_{regime + 1}", "")),
                         start,
+                        name,
                     )
                 if any(kind == "switch" for kind, _, _ in graph.inputs_of([node])):
                     raise self.source.error(
@@ -108,6 +114,8 @@ class Notation:
                 self.model.regime_of[own] = regime if own not in self.model.regime_of else -1
                 now = graph.make(Op.EQUAL, graph.input("regime"), graph.number(regime))
                 formulas[name] = graph.add(formulas[name], graph.make(Op.WHEN, now, node))
+            self.model.switches[name] = formulas[name]
+            formulas[name] = graph.make(Op.UNLESS_NAN, graph.input("held", name), formulas[name])
         return formulas
 
     def finish(self) -> None:
@@ -199,4 +207,21 @@ class Notation:
                 for k, node in ((1, nodes[0]), (2, nodes[3]))
             )
             nodes = [first, graph.subtract(ONE, first), graph.subtract(ONE, second), second]
+        elif regimes > 2 and np.allclose(np.reshape(numbers, (regimes, -1)).sum(axis=1), 1):
+            nodes = self._chances(nodes, regimes, start)
         self.model.transition = nodes
+
+    def _chances(self, nodes: list[Node], regimes: int, offset: int) -> list[Node]:
+        """A slider for each chance of a change, unless the file uses one of their names."""
+        graph, nodes = self.model.graph, list(nodes)
+        names = {(i, j): f"p{i + 1}{j + 1}" for i, j in permutations(range(regimes), 2)}
+        if self.model.labels.keys() & names.values():
+            return nodes
+        nodes[:: regimes + 1] = [ONE] * regimes
+        for (i, j), name in names.items():
+            label = Label(symbol_of(f"p_{{{name[1:]}}}", ""), f"from {i + 1} to {j + 1}")
+            change = nodes[i * regimes + j] = self._slider(
+                name, nodes[i * regimes + j], label, offset
+            )
+            nodes[i * regimes + i] = graph.subtract(nodes[i * regimes + i], change)
+        return nodes

@@ -92,6 +92,7 @@ def _joined(calibration: Calibration, filler: Filler, first_use: dict[str, int])
     model = filler.model(bare, values.formulas)
     model.parameters = filler.table(known, values.formulas)
     model.covariance = filler.table(bare.covariance, values.formulas)
+    model.switches = filler.table(bare.switches, values.formulas)
     model.transition = filler.nodes(bare.transition, values.formulas)
 
     def add_stages(nodes: list[Node]) -> None:
@@ -104,7 +105,12 @@ def _joined(calibration: Calibration, filler: Filler, first_use: dict[str, int])
                 model.stages[stage] = SteadyState(earlier)
 
     if calibration.stages:
-        sliders = [*model.parameters.values(), *model.covariance.values(), *model.transition]
+        sliders = [
+            *model.parameters.values(),
+            *model.covariance.values(),
+            *model.transition,
+            *model.switches.values(),
+        ]
         add_stages([*_formulas_of(model), *sliders])
     return model
 

@@ -50,7 +50,11 @@ def test_the_cause_is_named_and_each_repair_works(text, hint, actions):
 
 def test_a_weak_rule_is_not_mended_by_re_dating():
     kinds = [repair.kind for repair in parse_model(WEAK.replace("1.5", "0.8")).repairs()]
-    assert kinds[0] == "parameter" and not {"date", "lag"} & set(kinds)
+    assert kinds == ["parameter"]
+
+
+def test_a_wrong_sign_comes_before_the_value_that_would_hide_it():
+    assert parse_model(case("taylor-sign")).repairs()[0].action.endswith("r = phi*p")
 
 
 def test_comments_and_all_other_lines_stay_as_they_are():

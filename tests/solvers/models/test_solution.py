@@ -136,6 +136,6 @@ def test_bad_parameters(parameters, culprit, message):
 
 def test_criteria_that_do_not_apply_say_why():
     with pytest.raises(ModelError, match="past of i matters"):
-        load_model("interest_smoothing").solve(criterion="lyapunov")
+        load_model("interest_smoothing").solve(criterion="bounded")
     with pytest.raises(ModelError, match="Did you mean 'new_keynesian'"):
         load_model("new_keynsian")

@@ -69,7 +69,7 @@ def test_a_date_that_needs_the_history_of_regimes_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("rule", "switch", "doubted"),
+    ("rule", "switch", "shifts"),
     [
         ("a + 1.5*(p - a)", "a = 2, 6", True),
         ("1 + a*p", "a = 2, 6", True),
@@ -78,10 +78,11 @@ def test_a_date_that_needs_the_history_of_regimes_is_refused():
         ("2 + a*(p - 2)", "a = 1, 6", False),
     ],
 )
-def test_a_switching_constant_is_named(rule, switch, doubted):
+def test_a_switching_constant_shifts_the_levels(rule, switch, shifts):
     model = switching("p i", f"i = p(+1) + e; i = {rule};", switch)
-    warnings = model.solve().warnings
-    assert ["constant in equation 2" in warning for warning in warnings] == [True] * doubted
+    solution = model.solve()
+    first, second = (solution.statistics(regime).mean["p"] for regime in (1, 2))
+    assert np.isclose(first, second) != shifts and not solution.warnings
 
 
 @pytest.mark.parametrize("inflation", ["1.5*p = p(+1) + r;", "p = r;"])

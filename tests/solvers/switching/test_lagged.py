@@ -101,7 +101,7 @@ def test_no_lags_agrees_with_mean_square(seed):
 def test_the_other_verdicts():
     assert solve_switching(*fiscal((1.5, 1.4), (1.2, 1.1))).verdict == "no_stable_solution"
     unsolved = solve_switching([0.9, 0.8], [2, 3], chain(0.9, 0.9))
-    assert (unsolved.verdict, unsolved.dynamics) == ("undecided", None)
-    assert "No real solution" in unsolved.reason
+    assert (unsolved.verdict, unsolved.dynamics) == ("no_stable_solution", None)
+    assert "even one that depends on the history" in unsolved.reason
     with pytest.raises(ModelError, match="must match"):
         solve_switching([np.eye(2)], [np.eye(3)], [[1]])

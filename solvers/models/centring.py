@@ -1,0 +1,68 @@
+"""The point at which a nonlinear model with regimes is linearised.
+
+If the regimes have different steady states, the parameters that move it are held at their long-run
+means, and the others go on switching. The shifts in level then come back as constants.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solvers import checks
+from solvers.models.description import Description
+from solvers.models.evaluation import Formulas, Settings
+from solvers.models.steady import SteadyState
+from solvers.switching.chains import long_run_shares
+from solvers.verdict import Array
+
+SAME = (1e-6, 1e-9)  # relative and absolute, for two steady states
+
+
+@dataclass(frozen=True)
+class Centre:
+    """A row for each cell and regime. `steady` is None for a linear model, and NaN if lost."""
+
+    settings: Settings
+    steady: Array | None
+
+    @property
+    def is_a_mean(self) -> bool:
+        return bool(self.settings.held)
+
+
+class Centring:
+    def __init__(self, model: Description, steady: SteadyState) -> None:
+        self.model, self.steady = model, steady
+        self.switching = Formulas(model, list(model.switches.values()))
+
+    def shared(self, settings: Settings, regimes: Array, in_play: Array) -> Array:
+        """Each cell's steady state; NaN unless the regimes in play all have the same."""
+        steady = self.steady.solve(settings.in_regimes(regimes[in_play]))
+        steady = steady.reshape(settings.count, len(in_play), -1)
+        same = np.isclose(steady, steady[:, :1], *SAME).all(axis=(1, 2))
+        return np.where(np.reshape(same, (-1, 1)), steady[:, 0], np.nan)
+
+    def at_the_mean(self, settings: Settings, regimes: Array, shares: Array) -> Centre:
+        """For cells that give the `regimes` these long-run `shares`, a row for each cell."""
+        values = self.switching(settings.in_regimes(regimes)).reshape(
+            settings.count, len(regimes), -1
+        )
+        means = dict(zip(self.model.switches, np.einsum("cr,crp->pc", shares, values), strict=True))
+        steady = self.steady.solve(replace(settings, held=means))
+        steady[~checks.finite_items(shares)] = np.nan
+
+        def still_holds(held: dict[str, Array]) -> Array:
+            rows = replace(settings, held=held).in_regimes(regimes)
+            holds = self.steady.holds(rows, steady.repeat(len(regimes), axis=0))
+            return (holds.reshape(shares.shape) | (shares == 0)).all(axis=1)
+
+        for name in self.model.switches:
+            freed = means | {name: np.full(settings.count, np.nan)}
+            means[name] = np.where(still_holds(freed), np.nan, means[name])
+        held = {name: mean for name, mean in means.items() if not np.isnan(mean).all()}
+        return Centre(replace(settings, held=held), steady)
+
+
+def shares_of(chains: Array) -> Array:
+    """NaN for a chain that is none, or whose long run depends on its start."""
+    return np.array([long_run_shares(chain) for chain in chains])
