@@ -3,6 +3,7 @@
 import numpy as np
 
 from solvers.kernels.jit import inlined, kernel
+from solvers.kernels.lapack import routine
 from solvers.kernels.linear import solve_in_place
 from solvers.verdict import Array
 from solvers.work import OPERATIONS
@@ -10,6 +11,9 @@ from solvers.work import OPERATIONS
 CONVERGED = 1e-12
 LARGEST_NEWTON = 160  # unknowns
 NEWTON_STEPS = 25
+LARGEST_PLAIN = 40  # unknowns; beyond that LAPACK is quicker
+
+_dgetrf, _dgetrs = routine("dgetrf", 6), routine("dgetrs", 9)
 
 
 @inlined
@@ -67,6 +71,37 @@ def _step(
 
 
 @kernel
+def _solve_large(rows: Array) -> bool:
+    """As `solve_in_place` for one right side. LAPACK reads columns, and so sees the transpose."""
+    size = len(rows)
+    side, pivots = rows[:, size].copy(), np.empty(size, np.int32)
+    numbers, letters = np.array([size, size + 1, 1, 0], np.int32), np.array([84], np.uint8)
+    n, stride, one, info = (
+        numbers.ctypes.data,
+        numbers[1:].ctypes.data,
+        numbers[2:].ctypes.data,
+        numbers[3:].ctypes.data,
+    )
+    _dgetrf(n, n, rows.ctypes.data, stride, pivots.ctypes.data, info)
+    regular = numbers[3] == 0
+    _dgetrs(
+        letters.ctypes.data,
+        n,
+        one,
+        rows.ctypes.data,
+        stride,
+        pivots.ctypes.data,
+        side.ctypes.data,
+        n,
+        info,
+    )
+    for k in range(size):
+        rows[k, size] = side[k]
+    # Addresses alone do not keep an array alive.
+    return bool(regular and pivots[0] + letters[0] + numbers[0] > 0)
+
+
+@kernel
 def _newton(chain: Array, omega: Array, image: Array, forward: Array, rows: Array) -> None:
     """Solve Δ_i - F_i Σ_j p_ij Δ_j image_i = image_i - Ω_i and add Δ to Ω."""
     regimes, size, lagged = omega.shape
@@ -83,7 +118,7 @@ def _newton(chain: Array, omega: Array, image: Array, forward: Array, rows: Arra
                         weight = chance * forward[i, a, c]
                         for d in range(lagged):
                             rows[row, (j * size + c) * lagged + d] -= weight * image[i, d, b]
-    solved = solve_in_place(rows) > 0
+    solved = _solve_large(rows) if len(rows) > LARGEST_PLAIN else solve_in_place(rows) > 0
     flat = omega.reshape(-1)
     for row in range(len(flat)):
         flat[row] = flat[row] + rows[row, -1] if solved else np.nan
@@ -112,7 +147,7 @@ def solve_riccati(
     image = np.empty((regimes, size, lagged))
     jacobian = np.empty((unknowns, unknowns + 1) if small else (0, 0))
     step_cost = regimes * (300 + size * size * (4 * size + 5 * lagged + 30)) / OPERATIONS
-    newton_cost = unknowns * unknowns * (20 + unknowns / 2) / OPERATIONS
+    newton_cost = unknowns * unknowns * (20 + min(unknowns, LARGEST_PLAIN) / 2) / OPERATIONS
     spent = 0.0
     for cell in range(len(systems)):
         found[cell] = False

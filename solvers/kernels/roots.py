@@ -1,13 +1,9 @@
 """The Blanchard-Kahn count and rank condition for many constant-coefficient models."""
 
-from typing import Any
-
-import llvmlite.binding
 import numpy as np
-from numba import types
-from numba.extending import get_cython_function_address
 
 from solvers.kernels.jit import kernel
+from solvers.kernels.lapack import routine
 from solvers.kernels.linear import eliminate, solve_in_place
 from solvers.verdict import UNIT_TOLERANCE, Array
 
@@ -15,15 +11,8 @@ SHIFT = -0.6180339887  # any number that is unlikely to be a root
 TWINS, CENTRED = 2e-4, 1e-7
 
 
-def _lapack(name: str, arguments: int) -> Any:
-    """SciPy's LAPACK routine, bound by name so that its callers can be cached."""
-    address = get_cython_function_address("scipy.linalg.cython_lapack", name)
-    llvmlite.binding.add_symbol(f"saddlepath_{name}", address)
-    return types.ExternalFunction(f"saddlepath_{name}", types.void(*[types.uintp] * arguments))
-
-
-_dgehd2, _dorghr = _lapack("dgehd2", 8), _lapack("dorghr", 9)
-_dlahqr, _dtrsen = _lapack("dlahqr", 14), _lapack("dtrsen", 18)
+_dgehd2, _dorghr = routine("dgehd2", 8), routine("dorghr", 9)
+_dlahqr, _dtrsen = routine("dlahqr", 14), routine("dtrsen", 18)
 
 
 @kernel

@@ -75,9 +75,10 @@ class Part:
         linear, entries = self.owner.linear, self.block.entries
         bound = self.owner.description.growth_bound
         discount = np.array([1, bound, 1 / bound])[linear.slots[entries]]
-        cores = self.block.reduce(
-            values * (rows[linear.rows[entries]] * units[linear.columns[entries]] * discount)
-        )
+        scales = rows[linear.rows[entries]] * units[linear.columns[entries]] * discount
+        with np.errstate(over="ignore"):  # far from the calibration; such a cell is undefined
+            values = values * scales
+        cores = self.block.reduce(values)
         cores[~np.isfinite(values).all(axis=1)] = np.nan
         return cores.reshape(len(values) // regimes, regimes, *cores.shape[1:])
 

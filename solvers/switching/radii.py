@@ -17,6 +17,7 @@ from solvers.verdict import Array
 
 LARGEST_BY_SQUARING = 24
 LARGEST_BY_PRODUCTS, SQUARINGS = 160, 40
+STEADY = 1e-10
 LARGEST_DENSE = 320
 ARNOLDI_VECTORS = 40
 
@@ -94,12 +95,16 @@ def _symmetric_size(matrices: Array) -> int:
 def _by_products(matrices: Array, transition: Array) -> float:
     """Repeated squaring as in `chain_radius`, for a matrix large enough to be worth BLAS."""
     power, log_radius = block_matrix(symmetric_square(matrices), transition), 0.0
-    work.spend(SQUARINGS * (4 + 2 * len(power) ** 3 / work.BLOCKED_OPERATIONS))
+    calm, last = 0, 0.0
     for step in range(SQUARINGS):
+        work.spend(10 + 2 * len(power) ** 3 / work.BLOCKED_OPERATIONS)
         norm = float(np.linalg.norm(power))
         if not (0 if step == 0 else CANCELLED) < norm < np.inf:
             return np.nan
         log_radius += math.log(norm) / 2**step
+        calm, last = (calm + 1) * (abs(norm - last) <= STEADY * norm), norm
+        if calm == 2:  # the remaining steps would add as much as this one
+            return math.exp(log_radius + math.log(norm) / 2**step)
         power = power @ power / norm**2
     return math.exp(log_radius)
 
