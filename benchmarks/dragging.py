@@ -1,59 +1,144 @@
-"""Repaints during a three-second drag, in a real browser against the real server."""
+"""A three-second drag in a real browser against the real server, and a first visit.
 
+`python -m benchmarks.dragging [MODEL.mod AXIS OTHER]` drags an axis of that file's map and another
+of its parameters. By default the model is four linked regions, with 40 variables.
+"""
+
+import sys
 import time
+from pathlib import Path
+
+import psutil
 
 from benchmarks.timing import report
-from tests.browser.visitor import MAIN, Visitor
+from callbacks.state import links
+from tests.browser.visitor import Visitor
+from tests.examples import REGIONS
 from tests.server import Server, chromium
 
-SECONDS = 3
-WATCH = f"""() => {{
-    window.paints = [];
-    {MAIN}.on("plotly_afterplot", () => paints.push(performance.now()));
+SECONDS, HAND_RATE = 3, 120  # of the drag, and its movements a second
+FROM, TO = 0.1, 0.9  # shares of the slider
+DRAGS = (
+    ("/", "p-p11"),
+    ("/", "p-phi_1"),
+    ("/lyapunov", "p-p11"),
+    ("/lyapunov?preset=neusser_3", "p-kappa"),
+    ("/sunspots", "p-p11"),
+    ("/phase", "p-alpha"),
+    ("/solution", "p-kappa"),
+)
+# Lighthouse's slow 4G, in ms and bytes a second, and its slower processor.
+PHONE_NETWORK = {"latency": 150, "downloadThroughput": 200_000, "uploadThroughput": 94_000}
+PHONE_SLOWNESS = 4
+# A picture counts if the main figure's pixels differ from those at the browser's last frame.
+WATCH = """() => {
+    let last = null;
+    window.pictures = [];
+    const look = () => {
+        const canvas = document.querySelector("#card-main canvas.stage");
+        const image = canvas?.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+        const pixels = new Int32Array(image?.data.buffer ?? 0);
+        let sum = 0;
+        for (let k = 0; k < pixels.length; k++) sum = (Math.imul(sum, 31) + pixels[k]) | 0;
+        if (canvas && sum !== last) pictures.push(performance.now());
+        last = sum;
+        if (window.released && !canvas) window.exact = performance.now();
+        else requestAnimationFrame(look);
+    };
+    look();
     addEventListener("pointerdown", () => (window.pressed = performance.now()));
     addEventListener("pointerup", () => (window.released = performance.now()));
-}}"""
+}"""
 
 
-def drag(visitor, path, slider):
-    page, flying = visitor.open(path).page, [0]
-    page.evaluate(WATCH)
-    page.on("request", lambda request: request.method == "POST" and flying.append(flying[-1] + 1))
-    page.on(
-        "response", lambda reply: reply.request.method == "POST" and flying.append(flying[-1] - 1)
-    )
-    box = page.locator(f"#slider-{slider}").bounding_box()
-    left, height = box["x"] + 0.1 * box["width"], box["y"] + box["height"] / 2
-    page.mouse.move(left, height)
+def processor_time(server):
+    workers = psutil.Process(server.process.pid).children()
+    return sum(sum(worker.cpu_times()[:2]) for worker in workers)
+
+
+def count_bytes(visitor):
+    """A list that grows by the size of each answer, as it travelled."""
+    session, sizes = visitor.context.new_cdp_session(visitor.page), []
+    session.send("Network.enable")
+    session.on("Network.loadingFinished", lambda event: sizes.append(event["encodedDataLength"]))
+    return session, sizes
+
+
+def advised(visitor):
+    visitor.settle().page.wait_for_selector("#app[data-advice=ready]")
+    return visitor
+
+
+def drag(visitor, slider):
+    """It starts at once, so nothing is fetched ahead of it."""
+    page, track = visitor.page, visitor.page.locator(f"#slider-{slider}")
+    track.scroll_into_view_if_needed()
+    box = track.bounding_box()
+
+    def move(share):
+        across = box["x"] + (FROM + share * (TO - FROM)) * box["width"]
+        page.mouse.move(across, box["y"] + box["height"] / 2)
+
+    move(0)
     page.mouse.down()
     start = time.perf_counter()
     while (share := (time.perf_counter() - start) / SECONDS) < 1:
-        page.mouse.move(left + 0.8 * share * box["width"], height)
-        time.sleep(0.008)
+        move(share)
+        time.sleep(1 / HAND_RATE)
     page.mouse.up()
-    visitor.settle()
-    paints, pressed, released = page.evaluate("[paints, pressed, released]")
-    rate = 1000 * sum(paint < released for paint in paints) / (released - pressed)
-    delay = (paints[-1] - released) / 1000
-    figure = (
-        f"{rate:.1f} repaints a second, {max(flying)} in flight, full picture after {delay:.2f} s"
+    advised(visitor)
+
+
+def measure(server, visitor, name, slider, target):
+    sizes, before = count_bytes(visitor)[1], processor_time(server)
+    visitor.page.evaluate(WATCH)
+    drag(visitor, slider)
+    spent = processor_time(server) - before
+    pictures, pressed, released, exact = visitor.page.evaluate(
+        "[pictures, pressed, released, exact]"
     )
+    rate = 1000 * sum(moment < released for moment in pictures) / (released - pressed)
     report(
-        f"Dragging {slider[2:]} on {path}",
-        figure,
-        "8 a second, 1, about 0.3 s",
-        rate >= 8 and max(flying) == 1 and delay < 0.35,
+        f"Dragging {slider[2:]} on {name}",
+        f"{rate:.0f} pictures a second, exact after {(exact - released) / 1000:.2f} s,"
+        f" {spent:.2f} s of the server with the thresholds, {sum(sizes) / 1000:.0f} kB",
+        f"{target} a second, 0.5 s",
+        rate >= target and spent <= 0.5,
     )
+    visitor.context.close()
+
+
+def first_visit(browser, server):
+    visitor = Visitor(browser, server.address, (390, 844), has_touch=True, is_mobile=True)
+    session, sizes = count_bytes(visitor)
+    session.send("Network.emulateNetworkConditions", {"offline": False, **PHONE_NETWORK})
+    session.send("Emulation.setCPUThrottlingRate", {"rate": PHONE_SLOWNESS})
+    visitor.page.set_default_timeout(120_000)
+    start = time.perf_counter()
+    visitor.page.goto(server.address, wait_until="commit")
+    visitor.page.wait_for_selector("#verdict .verdict")
+    verdict = time.perf_counter() - start
+    visitor.page.wait_for_selector("#graph-main .scatterlayer .js-fill")
+    report(
+        "A first visit on a slow phone",
+        f"the verdict after {verdict:.1f} s, the map after {time.perf_counter() - start:.1f} s,"
+        f" {sum(sizes) / 1e6:.2f} MB",
+    )
+
+
+def main(arguments):
+    text, sliders = REGIONS, ("phi_pi", "kappa")
+    if arguments:
+        text, sliders = Path(arguments[0]).read_text(errors="replace"), arguments[1:]
+    own = f"/?model=own#own={links.pack({'source': text})}"
+    with Server() as server, chromium() as browser:
+        for path, slider in DRAGS:
+            measure(server, advised(Visitor(browser, server.address).open(path)), path, slider, 40)
+        for name in sliders:
+            visitor = advised(Visitor(browser, server.address).open(own))
+            measure(server, visitor, "/ for the large model", f"p-{name}", 20)
+        first_visit(browser, server)
 
 
 if __name__ == "__main__":
-    with Server() as server, chromium() as browser:
-        for page_path, name in (
-            ("/", "p-p11"),
-            ("/lyapunov?preset=neusser_3", "p-kappa"),
-            ("/lyapunov", "p-p11"),
-            ("/sunspots", "p-p11"),
-        ):
-            guest = Visitor(browser, server.address)
-            drag(guest, page_path, name)
-            guest.context.close()
+    main(sys.argv[1:])

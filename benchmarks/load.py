@@ -1,4 +1,7 @@
-"""A class at work, against servers on loopback. Every run is bounded in time and requests."""
+"""A class at work, against servers on loopback. Every run is bounded in time and requests.
+
+The requests are those that a real browser sent for one visit and one drag.
+"""
 
 import gzip
 import json
@@ -9,23 +12,39 @@ from http.client import HTTPConnection
 import numpy as np
 import psutil
 
+from benchmarks.dragging import SECONDS, advised, drag
 from benchmarks.timing import report
+from callbacks.web.admission import OK, VISITOR
 from layouts.presets import PRESETS
-from tests.server import Server
+from tests.browser.visitor import Visitor
+from tests.server import Server, chromium
 
-PAUSE = 2  # seconds between one visitor's maps
+CYCLE, CYCLES = 10, 4  # seconds from one drag to the next, and drags for each visitor
+PROMPT = 0.5  # seconds
+CLASS, CROWD, FLOOD = 30, 100, 60  # visitors, and one visitor's requests at once
+PATIENCE = 60  # seconds
 
 
-def ask(port, request):
-    """The compressed answer."""
-    connection = HTTPConnection("127.0.0.1", port, timeout=120)
-    headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
-    connection.request("POST", "/api/view", json.dumps({"request": request}), headers)
+def post(port, path, request, visitor="alone"):
+    """The status, the seconds that it says to wait, and the compressed answer."""
+    connection = HTTPConnection("127.0.0.1", port, timeout=PATIENCE)
+    headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip", VISITOR: str(visitor)}
+    connection.request("POST", path, json.dumps({"request": request}), headers)
     reply = connection.getresponse()
     body = reply.read()
     connection.close()
-    assert reply.status == 200
-    return body
+    return reply.status, int(reply.getheader("Retry-After", 0)), body
+
+
+def ask(port, request, visitor="alone", path="/api/view"):
+    """As the page does, it asks again when it is told to."""
+    deadline = time.perf_counter() + PATIENCE
+    while time.perf_counter() < deadline:
+        status, wait, body = post(port, path, request, visitor)
+        if status == OK:
+            return body
+        time.sleep(wait)
+    raise TimeoutError
 
 
 def opened(body):
@@ -33,67 +52,123 @@ def opened(body):
     return json.loads(text)
 
 
-def new_map(path, preset, number, **more):
-    """No two numbers share a map, so nothing comes from a cache."""
-    query = {**PRESETS[preset].query, "p.sigma": str(1 + number * 1e-5)}
-    return {"path": path, "query": query, **more}
+def record(path, slider):
+    """The addresses that a visit fetches, and what it and then a drag post to each endpoint."""
+    with Server() as server, chromium() as browser:
+        visitor, sent = Visitor(browser, server.address), []
+        visitor.page.on("request", lambda request: sent.append(request))
+        advised(visitor.open(path))
+        visit = len(sent)
+        drag(visitor, slider)
+
+        def posts(requests):
+            posted = (each for each in requests if each.method == "POST")
+            return {each.url.rsplit("/")[-1]: each.post_data_json["request"] for each in posted}
+
+        fetched = [each.url for each in sent[:visit] if each.method == "GET"]
+        addresses = [url.removeprefix(server.address) for url in fetched]
+        return addresses, posts(sent[:visit]), posts(sent[visit:])
 
 
-def classroom(port, path, preset, visitors, seconds, first=0):
-    """Each request's delay from when it was due, with the request and its answer."""
-    have, start = opened(ask(port, new_map(path, preset, -1)))["have"], time.perf_counter()
-    offsets = np.random.default_rng(0).uniform(0, PAUSE, visitors)
+def own_settings(request, number):
+    """No two numbers share a picture, so nothing comes from a cache."""
+    return request | {"query": request["query"] | {"p.sigma": str(1 + number * 1e-5)}}
+
+
+def classroom(port, dragged, visitors, cycles=CYCLES):
+    """For each drag: the wait for the exact picture, the frames that came in time, and the view."""
+    start, offsets = time.perf_counter(), np.random.default_rng(0).uniform(0, CYCLE, visitors)
+
+    def film(request, visitor):
+        status, _, body = post(port, "/api/film", request, visitor)
+        return status == OK and gzip.decompress(body).count(b'"value"'), time.perf_counter()
 
     def visit(visitor):
-        for turn in range(seconds // PAUSE):
-            due = start + offsets[visitor] + PAUSE * turn
-            time.sleep(max(0, due - time.perf_counter()))
-            if time.perf_counter() > start + seconds + 10:
-                return
-            request = new_map(path, preset, first + turn * visitors + visitor, have=have)
-            body = ask(port, request)
-            yield time.perf_counter() - due, request, body
+        results = []
+        for turn in range(cycles):
+            pressed = start + offsets[visitor] + CYCLE * turn
+            asked = {
+                name: own_settings(request, turn * visitors + visitor)
+                for name, request in dragged.items()
+            }
+            time.sleep(max(0, pressed - time.perf_counter()))
+            filming = pool.submit(film, asked["film"], visitor)
+            time.sleep(max(0, pressed + SECONDS - time.perf_counter()))
+            body = ask(port, asked["view"], visitor)
+            delay = time.perf_counter() - pressed - SECONDS
+            pool.submit(post, port, "/api/advice", asked["advice"], visitor)
+            frames, ended = filming.result()
+            results.append((delay, frames and ended - pressed < SECONDS, asked["view"], body))
+        return results
 
-    with ThreadPoolExecutor(visitors) as pool:
-        return [
-            item for items in pool.map(lambda k: list(visit(k)), range(visitors)) for item in items
-        ]
+    with ThreadPoolExecutor(4 * visitors) as pool:
+        return [item for items in pool.map(visit, range(visitors)) for item in items]
 
 
-def p95(results):
-    assert all(opened(body)["cards"]["main"]["figure"] for _, _, body in results)
-    return float(np.percentile([delay for delay, _, _ in results], 95))
+def judge(name, results):
+    assert all(opened(body)["cards"]["main"]["figure"] for *_, body in results)
+    delay = float(np.percentile([delay for delay, *_ in results], 95))
+    filmed = np.mean([bool(in_time) for _, in_time, *_ in results])
+    figure = f"p95 {delay:.2f} s after release; {filmed:.0%} of films whole before it"
+    report(name, figure, f"{PROMPT} s", delay <= PROMPT)
 
 
-def capacity(path, preset):
+def capacity(path, dragged, visitors=CLASS):
     with Server() as server:
-        results = classroom(server.port, path, preset, 30, 60)
-        size = np.mean([len(body) for _, _, body in results]) / 1000
-        report(
-            f"30 visitors on {path} ({preset}) for 60 s",
-            f"p95 {p95(results):.2f} s, {size:.0f} kB a map",
-            "0.5 s",
-            p95(results) <= 0.5,
-        )
-        step = 5 if p95(results) <= 0.5 else -5
-        most = 30
-        while 0 < most < 150:
-            holds = p95(classroom(server.port, path, preset, most + step, 20, 2000 * most)) <= 0.5
-            most += step if holds or step < 0 else 0
-            if holds == (step < 0):
-                break
-        report(f"Most visitors on {path}, in steps of 5 and runs of 20 s", str(most))
+        results = classroom(server.port, dragged, visitors)
+    judge(f"{visitors} visitors who drag on {path}", results)
     with Server(workers=1) as alone:
-        same = sum(ask(alone.port, request) == body for _, request, body in results)
-    report(
-        "Answers equal to those given alone",
-        f"{same} of {len(results)}",
-        "all",
-        same == len(results),
-    )
+        same = sum(ask(alone.port, request) == body for *_, request, body in results)
+    figure = f"{same} of {len(results)}"
+    report("Answers equal to those given alone", figure, "all", same == len(results))
 
 
-def largest_job():
+def shared_link(addresses, visit):
+    """They all come within two seconds, with nothing in their browsers' caches."""
+
+    def follow(visitor):
+        time.sleep(2 * visitor / CROWD)
+        start = time.perf_counter()
+        connection = HTTPConnection("127.0.0.1", server.port, timeout=PATIENCE)
+        for address in addresses:
+            connection.request("GET", address, headers={"Accept-Encoding": "gzip"})
+            reply = connection.getresponse()
+            assert reply.read() and reply.status == OK, address
+        asked = time.perf_counter()
+        assert opened(ask(server.port, own_settings(visit["view"], 1), visitor))["cards"]
+        answered = time.perf_counter()
+        ask(server.port, own_settings(visit["advice"], 1), visitor, "/api/advice")
+        return answered - asked, answered - start
+
+    with Server() as server, ThreadPoolExecutor(CROWD) as pool:
+        view, whole = np.percentile(list(pool.map(follow, range(CROWD))), 95, axis=0)
+    figure = f"p95 {view:.2f} s for the view, {whole:.1f} s with its {len(addresses)} files"
+    report(f"{CROWD} visitors who follow one link", figure, f"{PROMPT} s", view <= PROMPT)
+
+
+def beside_a_flood(dragged):
+    """One visitor keeps many new views under way, and waits only a moment after each refusal."""
+    end, refusals = time.perf_counter() + 2 * CYCLE + SECONDS, []
+
+    def flood(first):
+        for number in range(first, 10**6, FLOOD):
+            start = time.perf_counter()
+            if start > end:
+                return
+            request = own_settings(dragged["view"], 10_000 + number)
+            if post(server.port, "/api/view", request, "flood")[0] != OK:
+                refusals.append(time.perf_counter() - start)
+                time.sleep(PROMPT)
+
+    with Server() as server, ThreadPoolExecutor(FLOOD) as pool:
+        pool.map(flood, range(FLOOD))
+        results = classroom(server.port, dragged, CLASS // 2, 2)
+        pool.shutdown()
+    judge(f"{CLASS // 2} visitors beside one with {FLOOD} requests at once", results)
+    report("Its refusals", f"{len(refusals)}, after {np.median(refusals):.2f} s at the median")
+
+
+def largest_job(dragged):
     equations = "".join(
         f"y{k} = 0.5*y{k}(-1) + 0.2*y{(k + 1) % 550}(+1) + 0.1*y{7 * k % 550};" for k in range(550)
     )
@@ -106,16 +181,10 @@ def largest_job():
                 time.perf_counter(),
             )
         )
-        results = classroom(server.port, "/", "fwz_1", 15, 20)
+        results = classroom(server.port, dragged, CLASS // 2, 2)
         answer, end = job.result()
     assert "verdict" in answer["panels"], answer["errors"]
-    worst = max(delay for delay, _, _ in results)
-    report(
-        f"15 visitors beside the largest model ({end - start:.0f} s)",
-        f"p95 {p95(results):.2f} s, worst {worst:.2f} s",
-        "worst 2 s",
-        worst <= 2,
-    )
+    judge(f"{CLASS // 2} visitors beside the largest model ({end - start:.0f} s)", results)
 
 
 def memory():
@@ -123,7 +192,9 @@ def memory():
     views = [(path, preset) for preset in PRESETS for path in PRESETS[preset].pages]
 
     def varied(number):
-        request = new_map(*views[generator.integers(len(views))], number, draft=number % 10 > 0)
+        path, preset = views[generator.integers(len(views))]
+        request = {"path": path, "query": dict(PRESETS[preset].query), "draft": number % 10 > 0}
+        request = own_settings(request, number)
         text = (
             f"var p; parameters a b; a = {number / 1e4}; b = 0.1; model; p = a*p(+1) + b*p(-1);"
             " end;"
@@ -149,8 +220,10 @@ def memory():
 
 
 if __name__ == "__main__":
-    capacity("/", "fwz_1")
-    capacity("/lyapunov", "neusser_3")
-    capacity("/lyapunov", "fwz_1")
-    largest_job()
+    files, first_visit, one_drag = record("/", "p-p11")
+    capacity("/", one_drag)
+    capacity("/lyapunov", record("/lyapunov", "p-p11")[2])
+    shared_link(files, first_visit)
+    beside_a_flood(one_drag)
+    largest_job(one_drag)
     memory()

@@ -2,7 +2,8 @@
 
 GLOSSARY = {
     "margin": (
-        "The growth per period of the slowest rival solution. Above zero, every rival explodes."
+        "How far the model is from losing determinacy: the growth per period of the slowest of"
+        " the other solutions. Above zero, all of them explode."
     ),
     "root": "The factor by which the state grows each period along one of its own directions.",
     "exponent": (

@@ -2,11 +2,12 @@
 
 import zlib
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from dash import dcc, html
 
-from layouts.controls import Field, aria, button, fold, group, select
-from layouts.lessons import LESSONS, Lesson
+from layouts.controls import Field, aria, button, group, select
+from layouts.lessons import LESSONS, Step
 from layouts.screen import Content
 
 
@@ -35,9 +36,41 @@ def contents() -> list[Content]:
     return [group("Lessons", [html.P(opening, className="prose"), *entries], "contents")]
 
 
+@dataclass(frozen=True)
+class Prediction:
+    """The settings that hold a student's choice and whether the answer is out, and their values."""
+
+    chooses: Field
+    reveals: Field
+    choice: int
+    is_revealed: bool
+
+
+def _choices(step: Step, made: Prediction) -> Content:
+    buttons = [
+        button(words, "", k == made.choice, f"choice-{k}", set={made.chooses.key: str(k)})
+        for k, words in enumerate(step.choices, 1)
+    ]
+    change = {**step.moved, made.reveals.key: "on"}
+    reveal = button(made.reveals.label, made.reveals.help, name="reveal", set=change)
+    return [
+        html.Div(buttons, className="actions", role="group", **aria(label=made.chooses.label)),
+        reveal if made.choice else html.P("Tap your prediction.", className="hint"),
+    ]
+
+
+def _outcome(step: Step, made: Prediction) -> Content:
+    right, guessed = step.choices[step.right - 1], dict(enumerate(step.choices, 1)).get(made.choice)
+    mark = f"✗ You said “{guessed}”. The answer is “{right}”." if guessed else f"“{right}”."
+    if made.choice == step.right:
+        mark = f"✓ Right: “{right}”."
+    return [html.P(html.Strong(mark), role="status"), _prose(step.answer)]
+
+
 def panel(
-    field: Field, name: str, lesson: Lesson, number: int, controls: Sequence[Content]
+    field: Field, name: str, number: int, controls: Sequence[Content], made: Prediction
 ) -> list[Content]:
+    lesson = LESSONS[name]
     step, names = lesson.steps[number - 1], list(LESSONS)
     titles = {key: f"{k + 1}. {item.title}" for k, (key, item) in enumerate(LESSONS.items())}
     steps = [
@@ -50,13 +83,15 @@ def panel(
         )
         for k in range(1, len(lesson.steps) + 1)
     ]
+    onward = button("All lessons", name="next", go={"query": {}})
     if number < len(lesson.steps):
-        steps.append(button("Next step →", name="next", go=_go(name, number + 1)))
+        onward = button("Next step →", name="next", go=_go(name, number + 1))
     elif name != names[-1]:
-        steps.append(button("Next lesson →", name="next", go=_go(names[names.index(name) + 1], 1)))
-    answer = [
-        _prose(step.answer),
-        button("Show me", "Move the controls there.", name="show-me", set=dict(step.moved)),
+        onward = button("Next lesson →", name="next", go=_go(names[names.index(name) + 1], 1))
+    asked = [
+        html.H2("What happens" if made.is_revealed else "Predict first"),
+        _prose(step.question),
+        *(_outcome if made.is_revealed else _choices)(step, made),
     ]
     return [
         group(
@@ -70,10 +105,10 @@ def panel(
             None,
             [
                 _prose(step.text),
-                html.Div([html.H2("Predict first"), _prose(step.question)], className="predict"),
+                html.Div(asked, className="predict"),
                 *controls,
             ],
             "lesson",
         ),
-        fold(f"answer-{name}-{number}", "What happens", answer),
+        html.Div(onward, className="actions"),
     ]

@@ -1,9 +1,10 @@
 """The lessons, which are written in lessons.toml."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 from urllib.parse import parse_qsl
 
 
@@ -18,15 +19,19 @@ class Step:
     question: str
     moved: Mapping[str, str]
     answer: str
+    choices: Sequence[str] = ()
+    right: int = 1
+    figure: str = ""
 
 
 @dataclass(frozen=True)
 class Lesson:
     title: str
     steps: tuple[Step, ...]
+    question: str = ""
 
 
-def _step(link: str, moved: str, controls: list[str], **prose: str) -> Step:
+def _step(link: str, moved: str, controls: list[str], **prose: Any) -> Step:
     return Step(
         query=dict(parse_qsl(link)), moved=dict(parse_qsl(moved)), controls=tuple(controls), **prose
     )
@@ -34,7 +39,9 @@ def _step(link: str, moved: str, controls: list[str], **prose: str) -> Step:
 
 _WRITTEN = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 LESSONS = {
-    name: Lesson(lesson["title"], tuple(_step(**step) for step in lesson["steps"]))
+    name: Lesson(
+        lesson["title"], tuple(_step(**step) for step in lesson["steps"]), lesson["question"]
+    )
     for name, lesson in _WRITTEN.items()
 }
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Preset:
-    group: str
-    label: str
+    shows: str
+    source: str
     help: str
     pages: tuple[str, ...]
     query: Mapping[str, str]
@@ -40,37 +40,37 @@ DEFAULT = "fwz_1"
 FIRST_ON = {"/phase": "ramsey"}  # where a page starts, if not from the default
 PRESETS = {
     "fwz_1": Preset(
-        "FWZ",
-        "Fig. 1",
-        "Farmer, Waggoner and Zha's Example 1: a tough active regime makes the model determinate.",
+        "A tough regime outweighs a weak one",
+        "FWZ Fig. 1",
+        "Farmer, Waggoner and Zha (2009), Example 1: the model is determinate.",
         _SUNSPOTS,
         _fwz(2.5, 0.75),
     ),
     "fwz_2": Preset(
-        "FWZ",
-        "Fig. 2",
-        "Their Example 2: the active regime is too weak, and sunspots appear.",
+        "Sunspots spill over",
+        "FWZ Fig. 2",
+        "Farmer, Waggoner and Zha (2009), Example 2: the active regime is too weak.",
         _SUNSPOTS,
         _fwz(1.05, 0.75),
     ),
     "fwz_3": Preset(
-        "FWZ",
-        "Fig. 3",
-        "Their Example 3: the passive regime lasts longer, and many more sunspots appear.",
+        "Long weak spells, more sunspots",
+        "FWZ Fig. 3",
+        "Farmer, Waggoner and Zha (2009), Example 3: the passive regime lasts longer.",
         _SUNSPOTS,
         _fwz(1.05, 0.9),
     ),
     "fwz_hidden": Preset(
-        "FWZ",
-        "Hidden",
+        "A sunspot that no curve shows",
+        "FWZ's model",
         "φ₂ = 1.16: indeterminate, although the c₁–c₂ picture shows no stable stretch.",
         _SUNSPOTS[:1],
         _fwz(1.16, 0.75),
     ),
     "neusser_1": Preset(
-        "Neusser",
-        "Fig. 1",
-        "Neusser's Figure 1: a Taylor rule and a peg take turns.",
+        "A rule and a peg take turns",
+        "Neusser Fig. 1",
+        "Neusser (2017), Figure 1: a Taylor rule and a peg take turns.",
         _EXPONENTS,
         _settings(
             regimes="pattern",
@@ -83,28 +83,28 @@ PRESETS = {
         ),
     ),
     "neusser_3": Preset(
-        "Neusser",
-        "Fig. 3",
-        "His Figure 3: the smallest exponent when the peg comes at random.",
+        "A peg comes at random",
+        "Neusser Fig. 3",
+        "Neusser (2017), Figure 3: the smallest exponent under a random peg.",
         _EXPONENTS,
         _neusser(),
     ),
     "neusser_4": Preset(
-        "Neusser",
-        "Fig. 4",
-        "His Figure 4: the same as contours.",
+        "A random peg, as contours",
+        "Neusser Fig. 4",
+        "Neusser (2017), Figure 4: the smallest exponent under a random peg, as contours.",
         _EXPONENTS[:1],
         _neusser(draw="contours"),
     ),
     "peg": Preset(
-        "Neusser",
-        "Peg",
+        "A peg is announced",
+        "Neusser's model",
         "The interest rate is pegged for an announced number of periods.",
         ("/",),
         _settings(model="announced_peg", tab="announced", criterion="lyapunov"),
     ),
     "ramsey": Preset(
-        "Saddles",
+        "Patience builds capital",
         "Ramsey",
         "Households become more patient: consumption drops, and capital grows.",
         ("/phase",),
@@ -112,7 +112,7 @@ PRESETS = {
         local=True,
     ),
     "overshooting": Preset(
-        "Saddles",
+        "The exchange rate overshoots",
         "Dornbusch",
         "The money stock rises for good, and the exchange rate overshoots.",
         ("/phase",),
@@ -120,7 +120,7 @@ PRESETS = {
         local=True,
     ),
     "investment": Preset(
-        "Saddles",
+        "Firms invest on news",
         "Tobin's q",
         "Higher profits are announced: q jumps today, and investment starts before they come.",
         ("/phase",),

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import dcc, html
 
+from layouts import dialogs
 from layouts.controls import Field, aria, button, data, slot
 from layouts.screen import Picture
 
@@ -23,6 +24,7 @@ INDEX = """<!DOCTYPE html>
 <noscript>Saddlepath needs JavaScript.</noscript></body>
 </html>"""
 PROVISIONAL = "Still computing: the edges may move."
+PREVIEW = "A preview. Let go, or hold still, for the exact picture and its numbers."
 _EXPORTS = {
     "svg": ("SVG", "A vector figure on white, for a paper."),
     "png": ("PNG", "The same at 300 dots an inch."),
@@ -92,53 +94,6 @@ def card_head(picture: Picture, focus: Field, enlarges: str | None) -> list[obje
     return [*head, html.Div(swap, className="enlarge")]
 
 
-def _shelf_dialog() -> html.Dialog:
-    """The script fills the list, since the models are the browser's."""
-    advice = (
-        "They stay in this browser, each with its settings. A model is added whenever you edit a"
-        " gallery model, open a file or follow someone's link."
-    )
-    return html.Dialog(
-        [
-            html.H2("Your models", id="shelf-title"),
-            html.P(advice, className="hint"),
-            html.Ul(id="shelf-list"),
-            html.P(id="shelf-status", role="status"),
-            html.Div(
-                [
-                    html.Span(button("Undo", do="restore"), id="shelf-undo", hidden=True),
-                    button("Close", do="close"),
-                ],
-                className="actions",
-            ),
-        ],
-        id="shelf",
-        **aria(labelledby="shelf-title"),
-    )
-
-
-def _share_dialog() -> html.Dialog:
-    return html.Dialog(
-        [
-            html.H2("Share this view", id="share-title"),
-            html.Img(id="share-code", alt="A QR code of the link", hidden=True),
-            html.P(id="share-status", role="status"),
-            html.P(id="share-link", tabIndex=0),
-            html.Div(
-                [
-                    button("Copy link", do="copy", name="share-copy"),
-                    button("Save as a file", do="save"),
-                    button("Open a saved file", do="open"),
-                    button("Close", do="close"),
-                ],
-                className="actions",
-            ),
-        ],
-        id="share",
-        **aria(labelledby="share-title"),
-    )
-
-
 def _header(prefix: str, pages: Mapping[str, str], present: Field) -> html.Header:
     links = [
         html.A(title, href=prefix + path[1:], **data(page=path)) for path, title in pages.items()
@@ -147,6 +102,9 @@ def _header(prefix: str, pages: Mapping[str, str], present: Field) -> html.Heade
     actions = [
         button("Models", "Open, rename, download or delete your own models.", do="shelf"),
         button("Share", "Copy a link to exactly this view, or show it as a QR code.", do="share"),
+        button(
+            "Lecture", "Collect views, and present them in turn.", name="lectures", do="lectures"
+        ),
         button(present.label, present.help, False, "present", do="present"),
         button(theme, "Switch between light and dark.", do="theme"),
     ]
@@ -177,10 +135,18 @@ def _notices() -> html.Div:
     )
 
 
+def _steps() -> html.Div:
+    back, onward = button("← Back", do="step", by=-1), button("Next →", do="step", by=1)
+    return html.Div(
+        [back, html.P(id="steps-place", role="status"), onward], id="steps", hidden=True
+    )
+
+
 def _main() -> html.Main:
     main, *sides = map(_card, CARDS)
     centre = [
-        html.H1(id="question"),
+        html.Div([html.H1(id="question"), slot("panel-picker", None)], id="heading"),
+        html.P(id="lead"),
         slot("editor", None, controls=True),
         html.P(id="problem", className="message", role="alert"),
         html.Div(button("Try again", do="again"), id="again", hidden=True),
@@ -188,14 +154,13 @@ def _main() -> html.Main:
         slot("thresholds", None, className="advice"),
         slot("folds", None),
     ]
+    preview = html.Section([html.H2(), html.P(PREVIEW, className="hint")], id="preview")
+    verdict = html.Div([slot("verdict", None), preview], id="judgement")
     return html.Main(
         [
             slot("sidebar", None, controls=True),
             html.Div(centre, id="centre"),
-            html.Div(
-                [slot("verdict", None), slot("repairs", None, className="advice"), *sides],
-                id="beside",
-            ),
+            html.Div([verdict, slot("repairs", None, className="advice"), *sides], id="beside"),
         ]
     )
 
@@ -213,8 +178,10 @@ def shell(
             _header(prefix, pages, present),
             _notices(),
             _main(),
-            _share_dialog(),
-            _shelf_dialog(),
+            _steps(),
+            dialogs.share_dialog(),
+            dialogs.shelf_dialog(),
+            dialogs.lecture_dialog(),
             html.Div(id="tip", role="tooltip", hidden=True),
             html.Div(id="announcer", className="unseen", role="status", **aria(live="polite")),
             *(dcc.Store(id=name) for name in stores),

@@ -13,16 +13,18 @@ from layouts.controls import (
     fold,
     group,
     number_text,
+    select,
     slot,
     term,
     text_box,
 )
-from layouts.presets import PRESETS
+from layouts.presets import DEFAULT, FIRST_ON, PRESETS
 from layouts.screen import Content
 from solvers.models.description import Label
 from solvers.switching.chains import ChainSummary
 
 MOST_CELLS = 64
+PRESETS_IN_SIGHT = 2
 SEARCH_FROM = 14  # sliders
 
 
@@ -33,31 +35,51 @@ def regime_name(regimes: Sequence[Label], index: int, with_letter: bool = False)
     return f"Regime {index + 1}" + (f" ({detail})" if detail else "")
 
 
-@cache
-def preset_rows(page: str, chosen: str) -> html.Div:
-    rows: dict[str, list[Content]] = {}
-    for name, preset in PRESETS.items():
-        if preset.local and page not in preset.pages:
-            continue
-        target = {
-            "path": page if page in preset.pages else preset.pages[0],
-            "query": {"preset": name},
-        }
-        words = [html.Span(f"{preset.group} ", className="unseen"), preset.label]
-        rows.setdefault(preset.group, []).append(
-            button(words, preset.help, name == chosen, f"preset-{name}", go=target)
+def _presets_for(page: str) -> dict[str, dict[str, object]]:
+    """Where each leads, with those made for this page first."""
+    offered = {name: each for name, each in PRESETS.items() if page in each.pages or not each.local}
+    first = FIRST_ON.get(page, DEFAULT)
+    return {
+        name: {"path": page if page in each.pages else each.pages[0], "query": {"preset": name}}
+        for name, each in sorted(
+            offered.items(), key=lambda item: item[1].local != PRESETS[first].local
         )
-    explained = {
-        "FWZ": "Settings from Farmer, Waggoner and Zha (2009).",
-        "Neusser": "Settings from Neusser (2017).",
-        "Saddles": "Experiments from the lecture room, in a phase diagram.",
     }
+
+
+@cache
+def preset_rows(page: str, chosen: str, model: str) -> html.Div:
+    """Those of other models are folded away, unless this one came from a preset."""
+    buttons = {
+        name: button(
+            [PRESETS[name].shows, " ", html.Span(PRESETS[name].source, className="hint")],
+            PRESETS[name].help,
+            name == chosen,
+            f"preset-{name}",
+            go=target,
+        )
+        for name, target in _presets_for(page).items()
+    }
+    alike = [name for name in buttons if chosen or PRESETS[name].query["model"] == model]
+    in_sight = list(
+        dict.fromkeys(filter(buttons.__contains__, [*alike[:PRESETS_IN_SIGHT], chosen]))
+    )
+    rest = [each for name, each in buttons.items() if name not in in_sight]
+    more = fold("presets", "More examples" if in_sight else "Examples", rest)
     return html.Div(
-        [html.Div([term(paper, explained[paper]), *buttons]) for paper, buttons in rows.items()],
+        [*(buttons[name] for name in in_sight), more],
         className="presets",
         role="group",
         **aria(label="Presets"),
     )
+
+
+def preset_picker(field: Field, page: str, chosen: str) -> Content:
+    """The same as a list, for a lecture."""
+    targets = _presets_for(page)
+    titles = {name: f"{PRESETS[name].shows} ({PRESETS[name].source})" for name in targets}
+    none = {} if chosen in titles else {"": "Choose one…"}
+    return select(field, chosen if chosen in titles else "", none | titles, targets=targets)
 
 
 def pattern_editor(
@@ -86,9 +108,9 @@ def pattern_editor(
     return [text_box(field, text), slot("strip", cells, controls=True)]
 
 
-def chain_facts(summary: ChainSummary | None) -> html.Div:
+def chain_facts(summary: ChainSummary | None) -> Content:
     if summary is None:
-        return slot("chain", None, controls=True)
+        return fold("chain", "How long regimes last", slot("chain", None, controls=True))
     shares = (
         "set by the start"
         if summary.shares is None
@@ -96,21 +118,16 @@ def chain_facts(summary: ChainSummary | None) -> html.Div:
     )
     spells = " : ".join(number_text(duration, 3) for duration in summary.durations)
     facts = (
-        ("Shares", "The long-run share of time in each regime.", shares),
-        ("Durations", "How many periods a spell of each regime lasts on average.", spells),
+        ("Share of the time", "The long-run share of time in each regime.", shares),
+        ("Mean spell", "How many periods a spell of each regime lasts on average.", spells),
         (
-            "Shorrocks",
-            "An index of mobility: 0 if regimes never change, 1 if each is drawn afresh.",
+            "Mobility",
+            "Shorrocks's index of mobility: 0 if regimes never change, 1 if each is drawn afresh.",
             f"{summary.mobility:.2f}",
         ),
     )
-    return slot(
-        "chain",
-        html.Dl(
-            [html.Div([html.Dt(term(name, why)), html.Dd(value)]) for name, why, value in facts]
-        ),
-        controls=True,
-    )
+    listed = [html.Div([html.Dt(term(name, why)), html.Dd(value)]) for name, why, value in facts]
+    return fold("chain", "How long regimes last", slot("chain", html.Dl(listed), controls=True))
 
 
 def heading(field: Field) -> html.H2:
@@ -167,7 +184,7 @@ def actions(
         do="pin",
     )
     play = button(
-        "▶ Play",
+        None,  # the script names the slider
         "Sweep the slider that you touched last from end to end.",
         name="play",
         do="play",
@@ -187,6 +204,8 @@ def actions(
 def presentation(
     field: Field, sliders: Mapping[str, Content], chosen: Sequence[str], names: Mapping[str, str]
 ) -> list[Content]:
+    if not sliders:
+        return []
     toggles = [
         button(
             names[key],

@@ -65,7 +65,7 @@ def statement(
     return html.Section(
         [html.H2(title), *body, *detail],
         className=f"verdict {tone}",
-        **data(announce=headline),
+        **data(announce=headline, tone=tone),
         **aria(label="Verdict"),
     )
 
@@ -137,7 +137,7 @@ def disagreement(results: Mapping["Criterion", Judged]) -> Content:
     )
 
 
-def criteria_table(results: Mapping["Criterion", Judged], chosen: "Criterion | None") -> html.Table:
+def criteria_table(results: Mapping["Criterion", Judged], chosen: "Criterion | None") -> Content:
     rows = [
         html.Tr(
             [
@@ -158,10 +158,11 @@ def criteria_table(results: Mapping["Criterion", Judged], chosen: "Criterion | N
         )
         for rule, result in results.items()
     ]
-    return html.Table(
+    table = html.Table(
         [html.Caption("Each criterion's verdict and margin", className="unseen"), html.Tbody(rows)],
         className="criteria",
     )
+    return fold("criteria", "Compare the meanings of “stable”", table)
 
 
 def bullet_list(items: Sequence[str], kind: str = "") -> html.Ul | None:

@@ -2,7 +2,7 @@
 
 import { markBlamed } from "./editor.js";
 import { element, make, setProps, settings, shell } from "./page.js";
-import { call } from "./server.js";
+import { Busy, call } from "./server.js";
 
 const sheet = document.head.appendChild(make("style"));
 
@@ -41,7 +41,7 @@ function show(answer) {
 }
 
 // What is on screen is dimmed until its successor comes, unless that is about something else.
-function outdateAdvice(keep = true) {
+export function outdateAdvice(keep = true) {
   control?.abort();
   control = null;
   subject = "";
@@ -57,8 +57,14 @@ function askForAdvice(wanted, { path, query, own }) {
   const mine = new AbortController();
   control = mine;
   const unlessCalledOff = (answer) => control === mine && show(answer);
-  call("advice", { path, query, own }, mine).then(unlessCalledOff, () => {
-    if (control === mine) outdateAdvice(false);
+  call("advice", { path, query, own }, mine).then(unlessCalledOff, (error) => {
+    if (control !== mine) return;
+    if (!(error instanceof Busy)) return outdateAdvice(false);
+    setTimeout(() => {
+      if (control !== mine) return;
+      subject = "";
+      askForAdvice(wanted, { path, query, own });
+    }, error.wait);
   });
 }
 

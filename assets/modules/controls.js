@@ -3,7 +3,8 @@ import * as hand from "./hand.js";
 import { chooseModel } from "./models.js";
 import { controlOf, settings } from "./page.js";
 import { forgetValue, search } from "./paint.js";
-import { moved, stopPlaying } from "./sliders.js";
+import { stopPlaying } from "./player.js";
+import { moved } from "./sliders.js";
 import { go, outdate, set, state, visit } from "./state.js";
 
 const PAUSE_IN_A_TEXT = 600; // ms
@@ -46,10 +47,11 @@ function swapping(pairs, value) {
 }
 
 function choose(select) {
-  const { key, do: action, swap, clears } = controlOf(select);
+  const { key, do: action, swap, clears, targets } = controlOf(select);
   const { value } = select;
   flushTyping();
   if (action === "model") chooseModel(value);
+  else if (targets) go(JSON.parse(targets)[value] ?? {});
   else if (action === "open") go({ query: { [key]: value } });
   else set({ ...removing(listed(clears)), ...swapping(listed(swap), value), [key]: value });
 }
@@ -58,6 +60,7 @@ function changed(event) {
   const { target } = event;
   if (target.type === "range") event.stopPropagation();
   if (event.type === "change") return;
+  stopPlaying();
   if (target.type === "search") search();
   else if (!controlOf(target)) return;
   else if (target.tagName === "SELECT") choose(target);
@@ -72,12 +75,6 @@ export function pin() {
   const kept = entries.filter(([key]) => keys.includes(key) || key.startsWith(starting));
   const ghost = Object.fromEntries(kept.map(([key, value]) => [prefix + key, value]));
   set(pinned.length ? removing(pinned) : ghost);
-}
-
-export function present() {
-  const keys = Object.keys(settings.present);
-  const isOn = keys.every((key) => state.query[key] === settings.present[key]);
-  set(isOn ? removing(keys) : settings.present);
 }
 
 function clicked(event, actions) {

@@ -1,15 +1,28 @@
 // Draws the figures, in the theme's colours and the card's size of type.
 import { element, setProps } from "./page.js";
 import { runIfNew } from "./running.js";
+import { bytesOf } from "./server.js";
 import { colour, theme } from "./theme.js";
 
 const TITLE_SCALE = 1.08;
-const REGION_SCALE = 1.25;
+export const REGION_SCALE = 1.25;
 const LETTER_WIDTH = 0.58; // of the size of the type
 const LINE_HEIGHT = 1.3;
 const figures = {}; // as JSON, by card
+const points = {};
 
 export const plotOf = (card) => document.querySelector(`#graph-${card} .js-plotly-plot`);
+
+export const cardNames = () => Object.keys(figures);
+
+// The markers of a map's point, as the server sent them.
+export function pointOf(card) {
+  const firstOf = ({ bdata }) => new Float32Array(bytesOf(bdata).buffer);
+  points[card] ??= JSON.parse(figures[card])
+    .data.filter(({ uid }) => uid?.startsWith("here"))
+    .map((trace) => ({ ...trace, x: firstOf(trace.x), y: firstOf(trace.y) }));
+  return points[card];
+}
 
 export function dressed(card, scheme, size) {
   const filled = (_, name) => `"${colour(name, scheme)}"`;
@@ -67,6 +80,7 @@ export function showCards(response, sent) {
     const text = JSON.stringify(picture.figure);
     if (sent.draft && text === figures[card]) continue;
     figures[card] = text;
+    points[card] = null;
     draw(card, sent.draft);
   }
   if (response.cards?.main) runIfNew(response.cards.main.figure);

@@ -1,21 +1,13 @@
 // Files in and out: uploads, downloads and saved views.
 import { forgetChanges } from "./changes.js";
 import * as hand from "./hand.js";
-import { controlOf, element, make, notify, settings } from "./page.js";
+import { controlOf, downloadText, make, notify, settings } from "./page.js";
+import { openLecture, SEQUENCE_FORMAT } from "./sequences.js";
 import { go, open, state, upload } from "./state.js";
 
 const VIEW_FORMAT = { format: "saddlepath-view", version: 1 };
-const VIEW_ENDING = ".saddlepath";
+const VIEW_ENDING = settings.savedEnding;
 const MEGABYTE = 1e6;
-const DOWNLOAD_LASTS = 60000; // ms
-
-export const download = (name, href) => make("a", { href, download: name }).click();
-
-export function downloadText(name, text) {
-  const address = URL.createObjectURL(new Blob([text], { type: "text/plain" }));
-  download(name, address);
-  setTimeout(() => URL.revokeObjectURL(address), DOWNLOAD_LASTS);
-}
 
 export function saveView(name, { path, query, own }) {
   downloadText(name + VIEW_ENDING, JSON.stringify({ ...VIEW_FORMAT, path, query, own }, null, 1));
@@ -24,9 +16,11 @@ export function saveView(name, { path, query, own }) {
 async function openView(file) {
   const parsed = file.text().then(JSON.parse);
   const saved = await parsed.catch(() => null);
-  element("share").close();
-  if (saved?.format !== VIEW_FORMAT.format || saved.version !== VIEW_FORMAT.version) {
-    notify(`${file.name} is not a view that Saddlepath saved.`);
+  const isA = ({ format, version }) => saved?.format === format && saved.version === version;
+  for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+  if (isA(SEQUENCE_FORMAT) && openLecture(saved)) return;
+  if (!isA(VIEW_FORMAT)) {
+    notify(`${file.name} is not a view or a lecture that Saddlepath saved.`);
     return;
   }
   open({ path: String(saved.path), query: Object(saved.query), shared: String(saved.own || "") });

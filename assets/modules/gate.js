@@ -1,11 +1,12 @@
-// One request in flight at a time. Dash alone would send every frame of a drag and paint none.
+// Asks for views, one at a time. Dash alone would send every step of a drag and paint none.
 import { followWithAdvice } from "./advice.js";
 import { checkChanges } from "./changes.js";
 import { showCards } from "./figures.js";
 import * as hand from "./hand.js";
-import { element, notify, shell } from "./page.js";
+import { element, notify, sayBusy, shell } from "./page.js";
 import { fingerprints, showPanels } from "./paint.js";
-import { call, isUp, SLOW } from "./server.js";
+import { endPreview, isPreviewing, restage } from "./preview.js";
+import { Busy, call, isUp, SLOW } from "./server.js";
 import * as shelf from "./shelf.js";
 import { adopt, dropWhatWasRefused, go, state, version } from "./state.js";
 
@@ -29,16 +30,22 @@ function nextRequest() {
   const released = answered.draft && !draft;
   const carry = moved || draft || answered.draft ? "" : answered.carry;
   if (!moved && !released && !carry) return null;
-  const sides = !carry && (!draft || performance.now() - sidesAt > SIDES_EVERY);
+  if (draft && isPreviewing() && !hand.isResting) return null;
+  const sides = !carry && (!draft || hand.isResting || performance.now() - sidesAt > SIDES_EVERY);
   const shared = state.opening ? state.shared : "";
   return { ...state, ...shelf.forRequest(), shared, draft, sides, carry, have: fingerprints };
 }
 
 // The first retry is silent and quick, since a lone lost request is no news.
-function lost() {
+function lost(error) {
+  retrying = true;
+  if (error instanceof Busy) {
+    sayBusy();
+    setTimeout(askAgain, error.wait);
+    return;
+  }
   const repeated = ++failures > 1;
   if (repeated) element("offline").textContent = OFFLINE;
-  retrying = true;
   setTimeout(askAgain, repeated ? LATER_RETRIES : FIRST_RETRY);
 }
 
@@ -56,6 +63,7 @@ function isABadLink(response, sent) {
 function receive(response, sent) {
   failures = 0;
   element("offline").textContent = "";
+  element("working").textContent = "";
   element("again").hidden = !response.late;
   answered = { version: sent.version, draft: sent.draft, carry: response.carry || "" };
   if (sent.sides) sidesAt = performance.now();
@@ -64,7 +72,8 @@ function receive(response, sent) {
     go({ path: "/", query: {}, shared: "" });
     return;
   }
-  showPanels(response, sent, sent.version === version);
+  const isCurrent = sent.version === version;
+  showPanels(response, sent, isCurrent);
   if (response.refused) dropWhatWasRefused();
   else adopt(response, sent);
   const settled = sent.version === version && !sent.draft && !response.refused;
@@ -72,12 +81,14 @@ function receive(response, sent) {
   if (!response.refused) followWithAdvice(response, settled && !response.carry, state);
   send(); // first, so that the server works while we draw
   showCards(response, sent);
+  if (isCurrent) endPreview();
+  else restage();
 }
 
 function land() {
   clearTimeout(flight.timer);
   flight = null;
-  element("working").textContent = "";
+  if (element("working").textContent === WORKING) element("working").textContent = "";
 }
 
 function fly(request) {

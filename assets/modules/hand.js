@@ -1,11 +1,17 @@
 // What the visitor is in the middle of, which no answer from the server may disturb.
 
 export let held = null; // the slider being dragged
+export let isResting = false; // it is held, but has not moved for a moment
 export let typingIn = null; // the id of the box
 const edited = new Set();
 
 export function hold(slider) {
   held = slider;
+  isResting = false;
+}
+
+export function rest() {
+  isResting = true;
 }
 
 export function startTyping(id) {

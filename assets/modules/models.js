@@ -1,8 +1,8 @@
 // Going from model to model, and the dialog that lists the visitor's own.
-import { downloadText, saveView } from "./files.js";
+import { saveView } from "./files.js";
 import { askAgain } from "./gate.js";
 import * as hand from "./hand.js";
-import { element, make, settings } from "./page.js";
+import { downloadText, element, make, settings } from "./page.js";
 import { exported } from "./share.js";
 import * as shelf from "./shelf.js";
 import { go, open, state } from "./state.js";

@@ -13,4 +13,20 @@ export function notify(words) {
   element("notice").textContent = words;
 }
 
+const BUSY = "The server is busy. Your settings are safe, and the page will catch up in a moment.";
+
+export function sayBusy() {
+  element("working").textContent = BUSY;
+}
+
 export const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+
+const DOWNLOAD_LASTS = 60000; // ms
+
+export const download = (name, href) => make("a", { href, download: name }).click();
+
+export function downloadText(name, text) {
+  const address = URL.createObjectURL(new Blob([text], { type: "text/plain" }));
+  download(name, address);
+  setTimeout(() => URL.revokeObjectURL(address), DOWNLOAD_LASTS);
+}

@@ -13,6 +13,7 @@ let errors = {};
 let focused = null;
 let paintedSubject = "";
 let announceTimer;
+let onRender = () => {};
 
 // The visitor has changed this control since the server gave its value.
 export const forgetValue = (id) => delete values[id];
@@ -96,11 +97,13 @@ function afterRender() {
   showValues();
   showErrors();
   announce();
+  onRender();
   requestAnimationFrame(numberLines);
   if (!hand.held) paintTracks();
 }
 
-export function watchPage() {
+export function watchPage(listener) {
+  onRender = listener;
   const observer = new MutationObserver(afterRender);
   const attributeFilter = ["data-announce", "data-value", "value"];
   for (const slot of document.querySelectorAll("[data-slot]")) {
@@ -115,10 +118,11 @@ export function watchPage() {
   document.addEventListener("pointerdown", noteFocus, true);
 }
 
-function showFrame({ path, present, title, question }) {
+function showFrame({ path, present, title, question, lead }) {
   Object.assign(shell.dataset, { page: path, present: present ? "on" : "off" });
   document.title = title;
   element("question").textContent = question;
+  element("lead").textContent = lead;
   element("present").setAttribute("aria-pressed", present);
   for (const link of document.querySelectorAll("nav a")) {
     link.setAttribute("aria-current", link.dataset.page === path ? "page" : "false");

@@ -1,9 +1,9 @@
 // Links, QR codes and exports.
 import { dressed, plotOf } from "./figures.js";
-import { download, downloadText, saveView } from "./files.js";
-import { element, notify } from "./page.js";
+import { saveView } from "./files.js";
+import { download, downloadText, element, notify } from "./page.js";
 import { call } from "./server.js";
-import { address, fitsInALink, state } from "./state.js";
+import { address, fitsInALink, savedView, state } from "./state.js";
 
 const PICTURE = { width: 720, mainHeight: 540, sideHeight: 400, type: 14 }; // px
 const SCALES = { svg: 1, png: 300 / 96 }; // dots an inch in print, over those on a screen
@@ -54,7 +54,7 @@ async function showCode(link) {
 }
 
 export function share() {
-  const link = location.origin + address();
+  const link = location.origin + address(true);
   const local = /^(localhost|127\.|\[::1)/.test(location.hostname);
   element("share-link").textContent = link;
   element("share-code").hidden = true;
@@ -82,5 +82,5 @@ export async function copyLink() {
 }
 
 export function save() {
-  saveView("view", { ...state, own: fitsInALink ? state.shared : state.own });
+  saveView("view", savedView());
 }

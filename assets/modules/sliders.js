@@ -1,98 +1,119 @@
 // Dragging a slider, by hand or by Play.
+import { outdateAdvice } from "./advice.js";
 import { send } from "./gate.js";
 import * as hand from "./hand.js";
-import { controlOf, element, notify, setProps } from "./page.js";
+import { controlOf, setProps, shell } from "./page.js";
 import { forgetValue } from "./paint.js";
+import { letGo, prepare, preview } from "./preview.js";
 import { endGesture, set } from "./state.js";
 
 const KEYS_AT_REST = 200; // ms
-const PLAY_LASTS = 6000; // ms
-const PLAY_STEP = 50; // ms
-const DIGITS = 10;
+const HAND_AT_REST = 400; // ms; the exact picture is then fetched without waiting for the release
+const DWELL = 120; // ms on a slider, after which its film is fetched
+const SIDEWAYS = 8; // px that a finger must go along a slider before it counts as a drag
 
+export let lastSlider = null; // its id
+let isByHand = false; // or else by Play, which a click elsewhere does not release
 let pointerDown = false;
+let finger = null; // a touch on a slider that may still turn out to be a scroll
 let restTimer;
-let player = null;
-let lastSlider = null;
+let dwellTimer;
 
-function release() {
-  if (!hand.held || player) return;
-  for (const input of hand.held.closest(".slider").querySelectorAll("input")) {
+export function release() {
+  const range = hand.held;
+  if (!range) return;
+  clearTimeout(restTimer);
+  for (const input of range.closest(".slider").querySelectorAll("input")) {
     if (input.isConnected) setProps(input.id, { value: input.value });
   }
   hand.hold(null);
+  letGo();
   endGesture();
   send();
 }
 
 // Dash hears of the value on release: telling it at every step would halve the frame rate.
-function slide(range, value) {
+export function slide(range, value, byHand = false) {
+  isByHand = byHand;
   const box = range.closest(".slider").querySelector("input[type=text]");
   hand.forgetEdit(box.id);
   for (const input of [range, box]) {
     forgetValue(input.id);
     input.value = value;
   }
+  if (!hand.held) outdateAdvice();
   hand.hold(range);
   lastSlider = range.id;
+  preview(range);
   set({ [controlOf(range).key]: value }, range.id);
 }
 
+function rest() {
+  hand.rest();
+  send();
+}
+
 export function moved(range) {
-  stopPlaying();
-  slide(range, Number(range.value));
+  if (finger?.range === range) {
+    finger.wanted = range.value;
+    range.value = finger.value;
+    return;
+  }
+  slide(range, Number(range.value), true);
   // Arrow keys have no release, so a pause stands for one.
   clearTimeout(restTimer);
-  if (!pointerDown) restTimer = setTimeout(release, KEYS_AT_REST);
+  restTimer = pointerDown ? setTimeout(rest, HAND_AT_REST) : setTimeout(release, KEYS_AT_REST);
 }
 
-export function stopPlaying() {
-  if (!player) return;
-  clearInterval(player);
-  player = null;
-  element("play")?.setAttribute("aria-pressed", false);
-  release();
+function believeFinger() {
+  const { range, wanted } = finger ?? {};
+  finger = null;
+  if (wanted === undefined) return;
+  range.value = wanted;
+  moved(range);
 }
 
-function sliderToPlay(avoid) {
-  const sliders = [...document.querySelectorAll("main input[type=range]")];
-  const inView = sliders.filter((range) => range.offsetParent);
-  const preferred = inView.find((range) => !avoid.includes(controlOf(range).key));
-  return element(lastSlider) || preferred || inView[0];
+function pressed({ target, pointerType, clientX, clientY }) {
+  pointerDown = true;
+  if (target.type !== "range") return;
+  if (pointerType === "touch") finger = { range: target, value: target.value, clientX, clientY };
+  else prepare(target);
 }
 
-function sweep(range) {
-  const [low, high, step] = [range.min, range.max, range.step].map(Number);
-  const started = performance.now();
-  return setInterval(() => {
-    const share = Math.min((performance.now() - started) / PLAY_LASTS, 1);
-    const value = low + Math.round((share * (high - low)) / step) * step;
-    if (range.isConnected) slide(range, Number(value.toPrecision(DIGITS)));
-    if (share === 1 || !range.isConnected) stopPlaying();
-  }, PLAY_STEP);
+function travelled({ clientX, clientY }) {
+  if (!finger) return;
+  const [along, across] = [clientX - finger.clientX, clientY - finger.clientY].map(Math.abs);
+  if (along > Math.max(SIDEWAYS, across)) believeFinger();
 }
 
-export function play(button) {
-  const range = sliderToPlay(JSON.parse(button.dataset.avoid));
-  if (player) {
-    stopPlaying();
-  } else if (range) {
-    button.setAttribute("aria-pressed", true);
-    player = sweep(range);
-  } else {
-    notify("There is no slider here to play.");
+function lifted({ type, target }) {
+  // A scroll cancels the pointer at once, but the slider hears of the touch until that ends.
+  if (type === "pointercancel" && finger) {
+    finger.scrolls = true;
+    return;
   }
+  if (finger?.scrolls) finger = null;
+  const wasDown = pointerDown;
+  believeFinger();
+  pointerDown = false;
+  if (wasDown && isByHand) release();
+  // In a lecture the arrow keys should go on to the next view, and not move this slider.
+  if (target.type === "range" && shell.dataset.present === "on") target.blur();
+}
+
+function approached({ target, pointerType }) {
+  clearTimeout(dwellTimer);
+  if (target.type !== "range" || pointerType === "touch" || hand.held) return;
+  dwellTimer = setTimeout(() => {
+    if (target.isConnected && shell.dataset.busy === "false") prepare(target);
+  }, DWELL);
 }
 
 export function watchPointer() {
-  const press = () => {
-    pointerDown = true;
-  };
-  document.addEventListener("pointerdown", press, true);
-  for (const name of ["pointerup", "pointercancel", "touchend", "blur"]) {
-    addEventListener(name, () => {
-      pointerDown = false;
-      release();
-    });
+  document.addEventListener("pointerdown", pressed, true);
+  document.addEventListener("pointermove", travelled, true);
+  for (const name of ["pointerover", "focusin"]) document.addEventListener(name, approached);
+  for (const name of ["pointerup", "pointercancel", "touchend", "touchcancel", "blur"]) {
+    addEventListener(name, lifted);
   }
 }

@@ -17,6 +17,7 @@ let gestureUnderWay = null; // a drag or a run of typing, which keeps rewriting 
 let lastWrite = 0;
 let writeTimer = null;
 let waiting = null;
+let shortened = {}; // a shorter query for a link, and the one that it stands for
 let untouched = false; // the visitor came by a bare address, and has only gone from page to page
 
 const without = (object, keys) =>
@@ -24,10 +25,20 @@ const without = (object, keys) =>
 const only = (object, keys) =>
   Object.fromEntries(Object.entries(object).filter(([key]) => keys.includes(key)));
 
-export function address() {
-  const query = new URLSearchParams(state.query).toString().replaceAll("%2C", ",");
+// The address bar has every setting, unless the view is a preset and nothing more.
+export function address(asShortAsCanBe = false) {
+  const short = shortened.of === state.query && shortened.query;
+  const isShort = short && (asShortAsCanBe || Object.keys(short).length === 1);
+  const query = new URLSearchParams(isShort ? short : state.query)
+    .toString()
+    .replaceAll("%2C", ",");
   const page = settings.prefix + state.path.slice(1);
   return page + (query && `?${query}`) + (state.shared && OWN_MARK + state.shared);
+}
+
+export function savedView() {
+  const { path, query, shared, own } = state;
+  return { path, query, own: fitsInALink ? shared : own };
 }
 
 function cancelWrite() {
@@ -159,6 +170,7 @@ export function adopt(response, sent) {
       opening: false,
     };
     fitsInALink = response.fits;
+    shortened = { of: query, query: response.short };
     if (remembered) {
       state = {
         ...state,

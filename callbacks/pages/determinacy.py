@@ -33,5 +33,11 @@ def screen(view: View) -> Screen:
 
 
 PAGE = Page(
-    "/", "Determinacy", "Where is the model determinate?", controls, screen, advice=with_thresholds
+    "/",
+    "Determinacy",
+    "Where is the model determinate?",
+    controls,
+    screen,
+    advice=with_thresholds,
+    lead="Start by dragging a slider. While the dot is in the blue, just one solution is stable.",
 )

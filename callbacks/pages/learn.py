@@ -12,6 +12,9 @@ from callbacks.state.view import PARAMETER, View
 from layouts import lesson_panel
 from layouts.lessons import LESSONS, step_of
 from layouts.screen import Content
+from layouts.verdicts import statement
+
+WITHHELD = "Predict first", "withheld", "The verdict appears here when you reveal the answer."
 
 
 def _control(view: View, key: str) -> Content:
@@ -27,22 +30,41 @@ def controls(view: View) -> list[Content]:
     if not view.lesson:
         return lesson_panel.contents()
     name, number, step = step_of(view.lesson, view.step)
-    sliders = [_control(view, key) for key in step.controls]
+    # A slider would let the picture answer before the student has.
+    sliders = [_control(view, key) for key in step.controls if view.guess or view.revealed]
     start = {View.lesson.key: view.lesson, View.step.key: str(view.step)}
+    made = lesson_panel.Prediction(View.guess, View.revealed, view.guess, view.revealed)
     return [
-        *lesson_panel.panel(View.lesson, name, LESSONS[name], number, sliders),
-        sidebar.dock(view, start=start),
+        *lesson_panel.panel(View.lesson, name, number, sliders, made),
+        sidebar.dock(view, start=start) if sliders else None,
     ]
 
 
 def screen(view: View) -> Screen:
-    path = step_of(view.lesson, view.step)[2].page if view.lesson else HOME
-    shown = pages.PAGES[path].screen(replace(view, path=path))
-    main, *sides = shown.panels
-    if main is None:  # the Model page leads with its editor, which a lesson does not show
-        return replace(shown, panels=sides)
-    # The step has chosen the axes and the system.
-    return replace(shown, choosers=False)
+    if not view.lesson:
+        return replace(pages.PAGES[HOME].screen(replace(view, path=HOME)), choosers=False)
+    step = step_of(view.lesson, view.step)[2]
+    shown = pages.PAGES[step.page].screen(replace(view, path=step.page))
+    # The Model page leads with its editor, which a lesson does not show.
+    panels = sorted(filter(None, shown.panels), key=lambda panel: panel.name != step.figure)
+    # The step has chosen the axes and the system, and has its own sliders.
+    shown = replace(shown, panels=panels, choosers=False)
+    if view.revealed:
+        return shown
+    return replace(shown, verdict=statement(*WITHHELD), panels=panels[:1], folds=tuple)
 
 
-PAGE = Page(LESSONS_PAGE, "Learn", "What should I try?", controls, screen, guided=True, advice=None)
+def heading(view: View) -> str:
+    return LESSONS[view.lesson].question if view.lesson else ""
+
+
+PAGE = Page(
+    LESSONS_PAGE,
+    "Learn",
+    "What should I try?",
+    controls,
+    screen,
+    guided=True,
+    advice=None,
+    heading=heading,
+)

@@ -31,6 +31,8 @@ def _check(view: View) -> None:
 
 def _verdict(view: View) -> Content:
     solution, remarks = exponents.solution_of(view), []
+    if view.filmed:
+        return verdict_box(view, solution)
     if exponents.question_of(view).largest:
         remarks.append(f"The largest exponent is {margin_text(exponents.exponent_here(view))}.")
     if compared(view) and solve(view, DEFAULT_CRITERION).verdict != solution.verdict:
@@ -59,7 +61,8 @@ def _chain_fold(view: View) -> Content:
     )
 
 
-def screen(view: View) -> Screen:
+def screen(given: View) -> Screen:
+    view = given.having(View.criterion, exponents.CRITERION)
     _check(view)
     pictures = [exponents.exponent_map, exponents.exponent_lines]
     if view.draw == "line":

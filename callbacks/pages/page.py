@@ -22,12 +22,13 @@ class Screen:
     verdict: Content
     panels: Sequence[Panel | None]
     folds: Callable[[], Content] = tuple
-    choosers: bool = True  # whether the first panel keeps its choosers
+    choosers: bool = True  # whether the panels keep their choosers and sliders
 
     @property
     def cards(self) -> dict[str, Panel | None]:
         """Each card's panel. The one in focus changes places with the main one."""
-        places = [*self.panels, *[None] * len(CARDS)][: len(CARDS)]
+        shown = list(filter(None, self.panels)) if self.view.present else self.panels
+        places = [*shown, *[None] * len(CARDS)][: len(CARDS)]
         for k, panel in enumerate(places):
             if panel and panel.name == self.view.focus:
                 places[0], places[k] = panel, places[0]
@@ -45,11 +46,10 @@ class Screen:
         if panel is None:
             return None
         picture = panel.draw(self.view, card == CARDS[0])
-        return (
-            picture
-            if self.choosers or panel is not self.panels[0]
-            else replace(picture, choosers=())
-        )
+        if self.choosers:
+            return picture
+        buttons = [tool for tool in picture.tools if not hasattr(tool, "data-key")]
+        return replace(picture, choosers=(), tools=buttons)
 
 
 def _nothing(_view: View) -> Content:
@@ -69,3 +69,5 @@ class Page:
     # A lesson chooses its own sliders, and its settings are not the ones to remember for a model.
     guided: bool = False
     advice: Callable[[View], Advice] | None = tracks
+    heading: Callable[[View], str] = lambda _view: ""  # in place of the question
+    lead: str = ""  # a newcomer's first step

@@ -67,6 +67,12 @@ def thresholds_of(view: View) -> dict[str, Threshold]:
     return _FOUND.keep((key, view.x, view.y), found)
 
 
+def changes_along(view: View, name: str) -> list[float] | None:
+    """The values of one parameter at which the verdict changes. None if that takes too long."""
+    found, _ = work.within(SEARCH_BUDGET, lambda: _survey(view).exact([name]))
+    return [each.end for each in found[name].stretches[:-1]] if found else None
+
+
 def tracks(view: View) -> Advice:
     return Advice({PARAMETER + name: each for name, each in thresholds_of(view).items()})
 

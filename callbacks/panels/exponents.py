@@ -24,7 +24,7 @@ from solvers.switching import running_exponents
 from solvers.switching.sampling import RunningEstimate, running_along_pattern
 
 CRITERION = "lyapunov"
-FINE_LINE, COARSE_LINE = 401, 121  # points
+FINE_LINE, COARSE_LINE, FILMED_LINE = 401, 121, 49  # points
 LONG_PATH = 20_000  # periods
 MOST_LISTED = 6  # exponents
 MOST_FOLLOWED = 12  # variables
@@ -56,7 +56,8 @@ def _with_controls(view: View, picture: Picture, large: bool, style: str) -> Pic
     if not large:
         return picture
     choosers: list[Content] = [] if view.model.lagged else [View.exponent.control(view)]
-    choosers += [View.draw.control(view), *maps.axis_choosers(view)]
+    axes = maps.axis_choosers(view)
+    choosers += [View.draw.control(view), *(axes[:1] if style == "line" else axes)]
     hint = _HINTS.get(style, maps.CLICK_HINT)
     return replace(picture, choosers=choosers, note=maps.zoom_out(view) or hint)
 
@@ -94,6 +95,7 @@ def exponent_lines(view: View, large: bool) -> Picture:
     curves = [Question((regime,))] + ([] if question.constant else [question])
     questions = [replace(asked, largest=side) for asked in curves for side in sides]
     most = FINE_LINE if large and not view.draft else COARSE_LINE
+    most = FILMED_LINE if view.filmed else most
     across, margins = maps.plan_of(view, question).lines(frame.point[1], most, questions)
     alone, switching = margins[: len(sides)], None if question.constant else margins[len(sides) :]
     name = f"Regime {regime + 1} alone" if view.switches else "Exponents"

@@ -36,11 +36,14 @@ def frame_of(view: View) -> Frame:
     if not view.x or not view.y:
         raise ModelError("A map needs two parameters, and this model has fewer.")
     across, up = view.xrange or range_of(model, view.x), view.yrange or range_of(model, view.y)
+    follows = view.x in model.follows.get(view.y, ()) or view.y in model.follows.get(view.x, ())
     return Frame(
         (PARAMETER + view.x, PARAMETER + view.y),
         (model.labels[view.x], model.labels[view.y]),
         view.zoom or (*across, *up),
         (view.values[view.x], view.values[view.y]),
+        free=not follows,
+        filmed=view.filmed,
     )
 
 
@@ -52,7 +55,8 @@ def plan_of(view: View, question: Question) -> Plan:
     """Moving the point along an axis does not change the map."""
     names = view.x, view.y
     overrides = {name: value for name, value in view.parameters.items() if name not in names}
-    return Plan(view.model.compiled, overrides, question, names, frame_of(view).window, view.draft)
+    window = frame_of(view).window
+    return Plan(view.model.compiled, overrides, question, names, window, view.draft, view.filmed)
 
 
 def traced_map(
@@ -69,7 +73,7 @@ def traced_map(
         plan.window,
         lattice,
     )
-    key = drawn, margins, plan.draft
+    key = drawn, margins, plan.draft, plan.filmed
     if not len(earlier) and (found := _MAPS.find(key)):
         return found
     if resume and not view.carry and plan.slow_to_start:
@@ -113,6 +117,8 @@ def ghost_of(view: View, plan: Plan, criterion: str | None = None) -> list[Trace
 
 def axis_choosers(view: View) -> list[Content]:
     """Choosing the other axis's parameter swaps the two."""
+    if view.filmed:
+        return []
     idle, labels = view.idle_parameters(), view.model.labels
     names = in_order(view.model, [name for name in view.model.parameters if name not in idle])
     titles = {name: str(labels[name])[:LONGEST_CHOICE] for name in names}

@@ -134,7 +134,8 @@ def model_controls(
 ) -> list[Content]:
     """With `shocks` false, the parameters that only shape the shocks are left out."""
     chooser = slot(CHOOSER, model_chooser(view), controls=True)
-    top = group(None, [chooser, sidebar.preset_rows(view.path, view.preset) if presets else None])
+    rows = sidebar.preset_rows(view.path, view.preset, view.model_name) if presets else None
+    top = group(None, [chooser, rows])
     if not view.has_model:
         return [top]
     regimes = [_regime_controls(view, choose_regimes)] if view.switches else []
@@ -172,15 +173,29 @@ def _axes(view: View) -> list[str]:
 
 
 def presented(view: View, controls: list[Content]) -> list[Content]:
-    """The few sliders that a lecture needs, and the last control, which is the dock."""
+    """What a lecture needs: a model, a preset, a few sliders, an experiment's choices, the dock."""
     sliders = {
         getattr(control, "data-key"): control
         for control in components_in(controls)
         if hasattr(control, "data-symbol")
     }
-    if not sliders:
-        return controls
-    on_axes = [key for key in _axes(view) if key in sliders]
+    choices = [
+        part
+        for section in components_in(controls)
+        if getattr(section, "className", "") == "group experiment"
+        for part in section.children
+        if part and not hasattr(part, "data-symbol")
+    ]
+    on_axes = [key for key in _axes(view) if key in sliders and not choices]
     chosen = view.sliders or on_axes or list(sliders)[:PRESENTED_SLIDERS]
     symbols = {key: getattr(control, "data-symbol") for key, control in sliders.items()}
-    return [*sidebar.presentation(View.sliders, sliders, chosen, symbols), controls[-1]]
+    pickers = [
+        slot(CHOOSER, model_chooser(view), controls=True),
+        sidebar.preset_picker(View.preset, view.path, view.preset),
+    ]
+    return [
+        group(None, pickers),
+        group(None, choices, "experiment") if choices else None,
+        *sidebar.presentation(View.sliders, sliders, chosen, symbols),
+        controls[-1] if sliders else None,
+    ]

@@ -32,7 +32,7 @@ _SOLVED: Cache[Solution] = Cache(
 
 
 def _effort(view: View) -> Effort:
-    if len(view.model.core) > MOST_COMPARED:
+    if len(view.model.core) > MOST_COMPARED or view.filmed:
         return DRAFT
     return SCREEN if view.draft else CAPTION
 
@@ -44,7 +44,7 @@ def solve(view: View, criterion: str | None = None) -> Solution:
     too_large = size**3 * len(view.in_play) > MOST_SIZE**3
     if too_large or (not question.constant and cell_cost(compiled, question) > MOST_COST):
         raise ModelError(TOO_MUCH)
-    if size < WORTH_KEEPING:
+    if size < WORTH_KEEPING or view.filmed:
         return Solution(compiled, view.parameters, question)
     # Each instalment of a slow map shows the same verdict beside it.
     key = links.digest(view.model.text), question, tuple(sorted(view.parameters.items()))
@@ -85,14 +85,16 @@ def verdict_box(
     doubts: Sequence[str] = (),
 ) -> Content:
     """The verdict with its reason, any `more` paragraphs, or else a likely slip, and warnings."""
-    results = {
-        CRITERION_TABLE[name]: solution if name == solution.criterion else solve(view, name)
-        for name in (compared(view) if compare else ())
-    }
     criterion = CRITERION_TABLE.get(solution.criterion)
     by = (
         criterion.by.format(q=view.q) if criterion else verdicts.WITHOUT_A_CHAIN[solution.criterion]
     )
+    if view.filmed:
+        return verdicts.verdict_box(solution.verdict, by)
+    results = {
+        CRITERION_TABLE[name]: solution if name == solution.criterion else solve(view, name)
+        for name in (compared(view) if compare else ())
+    }
     return verdicts.verdict_box(
         solution.verdict,
         by,

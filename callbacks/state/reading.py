@@ -59,7 +59,14 @@ def read_view(request: Request, pages: Collection[str]) -> Reading:
         notices.append(lost)
         query[MODEL] = FALLBACK_MODEL
     blank = View(path, {}, {}, texts.now, _source(query[MODEL], texts.now))
-    blank = replace(blank, shelf=shelf.choices, draft=request.draft, carry=request.carry)
+    filmed = request.film is not None
+    blank = replace(
+        blank,
+        shelf=shelf.choices,
+        draft=request.draft or filmed,
+        filmed=filmed,
+        carry=request.carry,
+    )
     view, errors = _with_settings(blank, query)
     if SOURCE in texts.edited:
         if View.cause.key in errors:
@@ -110,7 +117,8 @@ def _with_preset(path: str, query: dict[str, str]) -> dict[str, str]:
     """A link that names no model starts from its lesson or preset."""
     lesson, step, preset = View.lesson.key, View.step.key, View.preset.key
     if path != LESSONS_PAGE:  # a lesson's text is true only of the settings that it made
-        query = {key: text for key, text in query.items() if key not in (lesson, step)}
+        of_a_lesson = lesson, step, View.guess.key, View.revealed.key
+        query = {key: text for key, text in query.items() if key not in of_a_lesson}
     if MODEL in query:
         return query
     if lesson in query:

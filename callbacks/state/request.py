@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, StringConstraints, ValidationError
 
 from solvers.errors import ModelError
 
@@ -43,6 +43,17 @@ class Rewrite(_Strict):
     another_regime: bool = False
 
 
+class Reel(_Strict):
+    """The slider of the setting `key`, and the `cards` whose pictures are wanted along it."""
+
+    key: Short
+    low: FiniteFloat
+    high: FiniteFloat
+    step: Annotated[FiniteFloat, Field(gt=0)]
+    value: FiniteFloat
+    cards: Annotated[list[Short], Field(max_length=3)]
+
+
 Kind = Literal["equations", "matrices"]
 
 
@@ -80,6 +91,7 @@ class Request(_Strict):
     export: Literal["", "csv", "tex", "py", "qr", "mod"] = ""
     card: Short = "main"
     link: str = ""
+    film: Reel | None = None
 
 
 def checked_request(raw: object) -> Request:

@@ -132,7 +132,9 @@ class Settings:
         key="model",
     )
     digest = Name("Fingerprint of your own model", "", "digest", None)
-    preset = Name("Preset", "", "preset", PRESETS, traits=Trait.OF_THE_MODEL)
+    preset = Name(
+        "Example", "Settings from the papers.", "preset", PRESETS, traits=Trait.OF_THE_MODEL
+    )
 
     regimes = Choice(
         "Regimes change",
@@ -415,6 +417,8 @@ class Settings:
     focus = Name("Enlarge", "Make this the main picture.", "panel", None, traits=Trait.OF_THE_PAGE)
     lesson = Name("Lesson", "Each lesson sets the controls for you.", "lesson", LESSONS)
     step = Slider(Label("", "Step"), 1, (1, 9))
+    guess = Slider(Label("", "Your prediction"), 0, (0, 9))
+    revealed = Switch("Reveal", "Move the controls there, and show what happens.", False)
 
 
 SETTINGS: dict[str, Setting[Any]] = {

@@ -30,8 +30,8 @@ class View(Settings):
     """What is on screen. `view.q` is a setting's value, and `View.q` the setting itself.
 
     `source` is the model, or the error that its text gave. `pinned` is the view that Pin keeps as a
-    ghost. `shelf` lists the browser's own models. `draft` and `carry` say how this frame is to be
-    computed, not what it shows.
+    ghost. `shelf` lists the browser's own models. `draft`, `filmed` and `carry` say how this frame
+    is to be computed, not what it shows. One that is `filmed` is a draft for the browser to blend.
     """
 
     path: str
@@ -42,6 +42,7 @@ class View(Settings):
     pinned: "View | None" = None
     shelf: Mapping[str, str] = field(default_factory=dict)
     draft: bool = False
+    filmed: bool = False
     carry: str = field(default="", repr=False)
     memo: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 

@@ -1,1 +1,1 @@
-"""The HTTP side: the two endpoints, guards, static files, the server and the adapter to Dash."""
+"""The HTTP side: endpoints, turns, guards, static files, the server and the adapter to Dash."""

@@ -49,6 +49,7 @@ def compress(app: Dash) -> None:
         if (
             g.get("from_memory")
             or response.status_code != 200
+            or response.content_encoding
             or "gzip" not in request.accept_encodings
         ):
             return response

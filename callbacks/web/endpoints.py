@@ -17,7 +17,11 @@ from callbacks.state.settings import keys_with
 from callbacks.state.shelf import LONGEST_NAME
 from callbacks.state.text_fields import SOURCE, TEXTS
 from callbacks.state.view import OWN, PARAMETER, PIN, View
+from callbacks.web import streaming
+from callbacks.web.admission import VISITOR, Admission
 from callbacks.web.advising import advise
+from callbacks.web.dash_adapter import UPDATE_PATH
+from callbacks.web.turns import Turns, Urgency
 from callbacks.web.views import EDITOR, render
 from layouts import advice
 from solvers import ModelError
@@ -36,6 +40,7 @@ class Endpoint:
     source: str
     output: str
     handler: Callable[[Request], dict[str, Any]]
+    urgency: Urgency = Urgency.VIEW
 
     def answer(self, request: object) -> dict[str, Any]:
         try:
@@ -51,7 +56,7 @@ class Endpoint:
 
 ENDPOINTS = {
     "view": Endpoint("api/view", "request", "response", render),
-    "advice": Endpoint("api/advice", "advice-request", "advice-response", advise),
+    "advice": Endpoint("api/advice", "advice-request", "advice-response", advise, Urgency.ADVICE),
     "export": Endpoint("api/export", "export-request", "export-response", export),
 }
 
@@ -77,14 +82,21 @@ def register(app: Dash) -> None:
             api_endpoint=app.config.routes_pathname_prefix + endpoint.path,
         )(endpoint.answer)
     app.setup_apis()
+    server, prefix, turns = app.server, app.config.routes_pathname_prefix, Turns()
+    streaming.stream_films(server, prefix, turns)
+    urgencies = {prefix + each.path: each.urgency for each in ENDPOINTS.values()}
+    urgencies[prefix + UPDATE_PATH] = Urgency.VIEW
+    server.wsgi_app = Admission(server.wsgi_app, turns, urgencies)
 
 
 def script_settings(prefix: str) -> dict[str, object]:
     """The names and rules that the scripts need, so that none is written down twice."""
-    paths = {name: endpoint.path for name, endpoint in ENDPOINTS.items()} | {"health": "healthz"}
+    paths = {name: endpoint.path for name, endpoint in ENDPOINTS.items()}
+    paths |= {"film": streaming.PATH, "health": "healthz"}
     return {
         "prefix": prefix,
         "endpoints": {name: prefix + path for name, path in paths.items()},
+        "visitor": VISITOR,
         "texts": list(TEXTS),
         "sticky": keys_with(Trait.STICKY),
         "ofThePage": keys_with(Trait.OF_THE_PAGE),
@@ -95,5 +107,6 @@ def script_settings(prefix: str) -> dict[str, object]:
         "shelf": {"kinds": get_args(Kind), "longestName": LONGEST_NAME},
         "present": {View.present.key: View.present.write(True)},
         "editor": {"path": EDITOR, "query": {View.input.key: View.input.default}, "key": SOURCE},
+        "savedEnding": ".saddlepath",
         "mostFile": MOST_FILE,
     }

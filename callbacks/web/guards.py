@@ -7,10 +7,11 @@ from werkzeug.exceptions import HTTPException
 
 from callbacks.pages import PAGES
 from callbacks.state.request import MOST_BODY
+from callbacks.web import streaming
 from callbacks.web.dash_adapter import UPDATE_PATH, keep_only_an_envelope
 from callbacks.web.endpoints import ENDPOINTS
 
-POSTED_TO = (UPDATE_PATH, *(endpoint.path for endpoint in ENDPOINTS.values()))
+POSTED_TO = (UPDATE_PATH, streaming.PATH, *(endpoint.path for endpoint in ENDPOINTS.values()))
 HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "SAMEORIGIN",

@@ -14,7 +14,7 @@ from flask import Flask
 
 from callbacks.web.health import chosen_host, reachable
 
-THREADS = 4
+THREADS = 96  # most only wait: callbacks/web/turns.py lets a few work, and refuses the excess
 GUNICORN_PORT = 8000
 
 
@@ -76,7 +76,7 @@ def serve(
     if os.name != "posix" or not importlib.util.find_spec("gunicorn"):
         import waitress
 
-        waitress.serve(application, sockets=[listener], threads=THREADS * workers)
+        waitress.serve(application, sockets=[listener], threads=THREADS)
         return
     from gunicorn.app.base import BaseApplication
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from callbacks.web.dash_adapter import described, flattened, is_component
 from layouts.screen import Content
+from solvers.verdict import Array
 
 Tree = Any  # JSON
 FINGERPRINT_LENGTH = 12
@@ -17,18 +18,21 @@ FINGERPRINT_LENGTH = 12
 _VALUES = {"Input": "value", "Textarea": "value", "Select": "data-value"}
 
 
+def packed(values: Array, kind: str = "f4") -> dict[str, str]:
+    """Floats of this size in base64, which Plotly reads directly."""
+    with np.errstate(over="ignore"):
+        data = np.ascontiguousarray(values, f"<{kind}")
+    return {
+        "dtype": kind,
+        "bdata": base64.b64encode(data.tobytes()).decode(),
+        "shape": ",".join(map(str, data.shape)),
+    }
+
+
 def encoded(value: Any) -> Any:
-    """A figure with its arrays as float32 in base64, which Plotly reads directly."""
+    """A figure with its arrays packed."""
     if isinstance(value, np.ndarray):
-        with np.errstate(over="ignore"):
-            data = np.ascontiguousarray(value, "<f4")
-        if not data.size:
-            return []
-        return {
-            "dtype": "f4",
-            "bdata": base64.b64encode(data.tobytes()).decode(),
-            "shape": ",".join(map(str, data.shape)),
-        }
+        return packed(value) if value.size else []
     if isinstance(value, dict):
         return {key: encoded(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -7,15 +7,19 @@ import numpy as np
 
 from callbacks.exports.files import file_name
 from callbacks.pages import PAGES
+from callbacks.pages.page import Screen
 from callbacks.panels.advice import subject_of
 from callbacks.panels.sidebar import CHOOSER, model_chooser, presented
 from callbacks.panels.verdict import MOST_WORK, TOO_MUCH
 from callbacks.state import links
 from callbacks.state.reading import Reading, model_settings, read_view, write_query
 from callbacks.state.request import Kind, Request
+from callbacks.state.short_links import short_query
 from callbacks.state.text_fields import SOURCE
 from callbacks.state.view import OWN, PARAMETER, View
 from callbacks.web.slots import Slots, encoded
+from layouts.controls import Field, select
+from layouts.screen import Content, Picture
 from layouts.shell import CARDS, card_head
 from solvers import ModelError, work
 from solvers.errors import NoSteadyState, shorten
@@ -40,7 +44,7 @@ def render(request: Request) -> Answer:
         slots.add(
             "sidebar", presented(view, controls) if view.present and not page.guided else controls
         )
-        slots.add("editor", page.editor(view))
+        slots.add("editor", None if view.present else page.editor(view))
         if not view.has_model and CHOOSER in slots.prints:  # the browser may keep the rest
             slots.add(CHOOSER, model_chooser(view))
     messages = _messages(reading, errors, failure, request.opening, slots)
@@ -48,7 +52,9 @@ def render(request: Request) -> Answer:
     return {
         "path": view.path,
         "title": f"{page.title} · Saddlepath",
-        "question": page.question,
+        "question": page.heading(view) or page.question,
+        "lead": page.lead,
+        "short": short_query(view.path, query),
         "unreadable": not view.has_model,
         "line": failure and failure.line,
         "present": view.present,
@@ -75,6 +81,8 @@ def _painted(view: View, request: Request, slots: Slots) -> Answer:
         if request.sides and not request.draft:
             slots.add("folds", screen.folds())
     slots.add("verdict", screen.verdict)
+    if request.sides:
+        slots.add("panel-picker", _panel_picker(screen, pictures) if view.present else None)
     cards, main = {}, pictures[CARDS[0]]
     for card, picture in pictures.items():
         slots.add(
@@ -90,6 +98,21 @@ def _painted(view: View, request: Request, slots: Slots) -> Answer:
         }
     unfinished = {"progress": main.progress, "carry": main.carry} if main else {}
     return _NO_PICTURES | {"cards": cards} | unfinished
+
+
+def _panel_picker(screen: Screen, pictures: dict[str, Picture | None]) -> Content:
+    cards = screen.cards
+    titles = {
+        panel.name: picture.title
+        for card, picture in pictures.items()
+        if picture and (panel := cards[card])
+    }
+    offered = {panel.name: titles[panel.name] for panel in screen.panels if panel}
+    if len(offered) < 2:
+        return None
+    return select(
+        Field(View.focus.key, "Show", "The picture to present."), next(iter(titles)), offered
+    )
 
 
 def _attempt(

@@ -157,8 +157,11 @@ def dots(
 
 
 def here(x: float, y: float, name: str = "you are here") -> list[Trace]:
-    """The current point, visible on any background."""
-    return [dots(x, y, name, "@ink", 22, "circle-open"), dots(x, y, name, "@ink", 11)]
+    """The current point, visible on any background and whole on an axis."""
+    return [
+        dots(x, y, name, "@ink", 22, "circle-open", cliponaxis=False, uid="here-ring"),
+        dots(x, y, name, "@ink", 11, cliponaxis=False, uid="here-dot"),
+    ]
 
 
 def caption(

@@ -20,8 +20,11 @@ from layouts.figures.base import (
 from layouts.figures.maps import Frame
 from solvers.verdict import UNIT_TOLERANCE, Array
 
-LEVELS = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1, 1.5, 2)
-# One scale for every map, steepest near zero, where the verdict changes.
+LEVELS = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1, 1.5, 2)  # of the reach
+REACHES = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
+WITHIN_REACH = 0.9  # the share of a map that its scale must cover
+ON_A_LONG_AXIS = 0.5  # a reach from which the contours are those of the widest scale
+# Steepest near zero, where the verdict changes.
 SCALE = [
     [0, "@negative-3"],
     [0.35, "@negative-2"],
@@ -33,13 +36,20 @@ SCALE = [
 ]
 
 
-def _colours(name: str) -> dict[str, Any]:
+def reach_of(values: Array) -> float:
+    """The exponent at which colours are darkest. A real model's are often a hundredth or less."""
+    sizes = np.abs(values[np.isfinite(values)])
+    usual = np.quantile(sizes, WITHIN_REACH) if sizes.size else np.inf
+    return next((reach for reach in REACHES if usual <= reach), REACHES[-1])
+
+
+def _colours(name: str, reach: float) -> dict[str, Any]:
     bar = {
         "title": {"text": name, "side": "right"},
         "thickness": 12,
         "outlinewidth": 0,
-        "tickvals": [-1, -0.5, 0, 0.5, 1],
-        "ticktext": ["≤ −1", "−0.5", "0", "0.5", "≥ 1"],
+        "tickvals": [-reach, -reach / 2, 0, reach / 2, reach],
+        "ticktext": [f"≤ −{reach:g}", f"−{reach / 2:g}", "0", f"{reach / 2:g}", f"≥ {reach:g}"],
     }
     return {"colorscale": SCALE, "colorbar": bar}
 
@@ -59,40 +69,38 @@ def _level_label(
     ]
 
 
+def _contours(frame: Frame, values: Array, reach: float) -> tuple[list[Trace], list[Any]]:
+    """The lines, and their labels."""
+    unit = REACHES[-1] if reach >= ON_A_LONG_AXIS else reach
+    traces: list[Trace] = []
+    notes: list[dict[str, Any]] = []
+    for level in [sign * size * unit for size in LEVELS for sign in (-1, 1)]:
+        if (values < level).any() and (values > level).any():
+            colour, dash = ("@positive-ink", "solid") if level > 0 else ("@negative-ink", "dash")
+            traces.append(frame.outline(values, level, f"{level:g}", colour, 1.2, dash, False))
+            if not frame.filmed and (curves := frame.contours(values).lines(level)):
+                notes += _level_label(frame, max(curves, key=len), level, colour, notes)
+    return traces, notes
+
+
 def exponent_map(
     frame: Frame, values: Array, name: str, contours: bool, ghosts: list[Trace]
 ) -> Figure:
-    generator = frame.contours(values)
-    notes: list[dict[str, Any]] = []
-    traces = [
-        frame.heatmap(
-            values,
-            name,
-            zmin=-1,
-            zmax=1,
-            zsmooth="fast",
-            opacity=0.35 if contours else 1,
-            showscale=not contours,
-            **_colours(name),
-        )
-    ]
-    for level in [sign * level for level in LEVELS for sign in (-1, 1)] if contours else ():
-        if curves := generator.lines(level):
-            colour = "@positive-ink" if level > 0 else "@negative-ink"
-            traces.append(
-                line(
-                    *joined(curves),
-                    f"{level:g}",
-                    colour,
-                    1.2,
-                    "solid" if level > 0 else "dash",
-                    False,
-                )
-            )
-            notes += _level_label(frame, max(curves, key=len), level, colour, notes)
-    zero = line(*joined(generator.lines(UNIT_TOLERANCE)), "Exponent = 0", "@ink", 2.5)
+    reach = reach_of(values)
+    heat = frame.heatmap(
+        values,
+        name,
+        zmin=-reach,
+        zmax=reach,
+        zsmooth="fast",
+        opacity=0.35 if contours else 1,
+        showscale=not contours,
+        **_colours(name, reach),
+    )
+    levels, notes = _contours(frame, values, reach) if contours else ([], [])
+    zero = frame.outline(values, UNIT_TOLERANCE, "Exponent = 0", "@ink", 2.5)
     return figure(
-        [*traces, *ghosts, zero, *here(*frame.point)],
+        [heat, *levels, *ghosts, zero, *here(*frame.point)],
         annotations=notes,
         showlegend=True,
         **frame.layout(),
@@ -100,7 +108,7 @@ def exponent_map(
 
 
 def exponent_surface(frame: Frame, values: Array, name: str, height: float) -> Figure:
-    step = max(1, len(values) // 56)
+    step, reach = max(1, len(values) // 56), reach_of(values)
     x, y = frame.lattice(values)
     zero_x, zero_y = joined(frame.contours(values).lines(UNIT_TOLERANCE))
     surface = {
@@ -109,18 +117,26 @@ def exponent_surface(frame: Frame, values: Array, name: str, height: float) -> F
         "x": x[::step],
         "y": y[::step],
         "z": values[::step, ::step],
-        "cmin": -1,
-        "cmax": 1,
+        "cmin": -reach,
+        "cmax": reach,
         "lighting": {"ambient": 0.85, "diffuse": 0.3},
-        **_colours(name),
+        **_colours(name, reach),
     }
     zero = line(
-        zero_x, zero_y, "Exponent = 0", "@ink", 6, type="scatter3d", z=np.full(len(zero_x), 0.004)
+        zero_x,
+        zero_y,
+        "Exponent = 0",
+        "@ink",
+        6,
+        type="scatter3d",
+        z=np.full(len(zero_x), 0.004 * reach),
     )
     point = dots(*frame.point, "you are here", "@ink", 6, type="scatter3d", z=np.array([height]))
+    # Titles in a scene are not kept apart, so they are only the symbols.
+    titles = *(label.symbol.replace("_", " ") for label in frame.labels), "λ"
     axes = {
         f"{letter}axis": {"title": {"text": plain(title)}, "gridcolor": "@rule"}
-        for letter, title in zip("xyz", (*frame.labels, name), strict=True)
+        for letter, title in zip("xyz", titles, strict=True)
     }
     scene = axes | {
         "camera": {"eye": {"x": -0.9, "y": -2.0, "z": 0.9}, "center": {"z": -0.15}},

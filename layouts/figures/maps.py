@@ -37,7 +37,11 @@ _HATCHING = {"fgcolor": "@faint", "size": 7, "solidity": 0.12, "bgcolor": "@blan
 class Frame:
     """The two parameters, the part of their plane on screen, and the current point.
 
-    Values fill the window evenly, unless `places` gives their coordinates along each axis.
+    Values fill the window evenly, unless `places` gives their coordinates along each axis. If the
+    point is `free`, moving it along one axis changes nothing else in the map.
+
+    A `filmed` map holds its fields in place of their outlines, as traces of the type "level". The
+    browser blends these and outlines them itself.
     """
 
     keys: tuple[str, str]
@@ -45,6 +49,8 @@ class Frame:
     window: Window
     point: tuple[float, float]
     places: tuple[Array, Array] | None = None
+    free: bool = False
+    filmed: bool = False
 
     def lattice(self, values: Array) -> tuple[Array, Array]:
         if self.places:
@@ -55,12 +61,25 @@ class Frame:
         )
 
     def layout(self) -> dict[str, Any]:
-        return plane(*self.labels, self.window) | {"meta": {"click": list(self.keys), "zoom": True}}
+        meta = {"click": list(self.keys), "zoom": True, "free": self.free}
+        return plane(*self.labels, self.window) | {"meta": meta}
 
     def contours(self, values: Array) -> Any:
         return contourpy.contour_generator(
             *self.lattice(values), values, line_type="Separate", fill_type="OuterOffset"
         )
+
+    def outline(self, values: Array, level: float, *style: Any, **options: Any) -> Trace:
+        """The line on which the values equal `level`. The `style` is that of `line`."""
+        if self.filmed:
+            return _as_a_level(line([], [], *style, **options), values, level)
+        return line(*joined(self.contours(values).lines(level)), *style, **options)
+
+    def region(self, values: Array, *style: Any, **options: Any) -> Trace:
+        """Where the values are positive. The `style` is that of `area`."""
+        if self.filmed:
+            return _as_a_level(area([], *style, **options), values, 0)
+        return area(_positive(self, values), *style, **options)
 
     @property
     def where(self) -> str:
@@ -82,6 +101,11 @@ class Frame:
         }
 
 
+def _as_a_level(trace: Trace, values: Array, level: float) -> Trace:
+    style = {key: value for key, value in trace.items() if key not in ("x", "y")}
+    return style | {"type": "level", "z": values, "level": level}
+
+
 def _thinned(places: Array, count: int) -> Array:
     return np.interp(np.linspace(0, len(places) - 1, count), np.arange(len(places)), places)
 
@@ -95,11 +119,6 @@ def _positive(frame: Frame, values: Array) -> list[Array]:
         for outline, cuts in zip(outlines, offsets, strict=True)
         for ring in np.split(outline, cuts[1:-1])
     ]
-
-
-def frontier(frame: Frame, regions: Regions) -> tuple[Array, Array]:
-    """The edge of the determinate region."""
-    return joined(frame.contours(regions.determinate).lines(0))
 
 
 def _labels(frame: Frame, regions: Mapping[str, tuple[Array, str]]) -> list[dict[str, Any]]:
@@ -125,7 +144,7 @@ def _labels(frame: Frame, regions: Mapping[str, tuple[Array, str]]) -> list[dict
 
 def ghost(frame: Frame, pinned: Regions, point: tuple[float, float]) -> list[Trace]:
     return [
-        line(*frontier(frame, pinned), "Pinned", "@ghost", 5),
+        frame.outline(pinned.determinate, 0, "Pinned", "@ghost", 5),
         dots(*point, "pinned point", "@ghost", 14),
     ]
 
@@ -139,28 +158,27 @@ def _areas(frame: Frame, regions: Regions) -> list[Trace]:
     everywhere = np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
     traces = [
         area([everywhere], "indeterminate", "@negative-1"),
-        area(_positive(frame, regions.unique), "determinate", "@positive-1"),
+        frame.region(regions.unique, "determinate", "@positive-1"),
     ]
     for name, values, shape in (
         ("no stable solution", regions.explosive, "/"),
         ("undecided", regions.undecided, "."),
         ("no steady state found", regions.restless, "x"),
     ):
-        if rings := _positive(frame, values):
-            traces.append(
-                area(rings, name, "@blank", True, fillpattern=_HATCHING | {"shape": shape})
-            )
+        if (values > 0).any():
+            pattern = _HATCHING | {"shape": shape}
+            traces.append(frame.region(values, name, "@blank", True, fillpattern=pattern))
     return traces
 
 
 def _frontier_line(
     frame: Frame, regions: Regions, criterion: "Criterion | None", chosen: bool
 ) -> Trace:
-    x, y = frontier(frame, regions)
     colour, width = ("@ink", 2.5) if chosen else ("@soft", 1.5)
     if criterion is None:
-        return line(x, y, "Frontier", colour, width, legend=False)
-    return line(x, y, criterion.title, colour, width, criterion.line, legend=len(x) > 1)
+        return frame.outline(regions.determinate, 0, "Frontier", colour, width, legend=False)
+    drawn = frame.outline(regions.determinate, 0, criterion.title, colour, width, criterion.line)
+    return drawn | {"showlegend": len(drawn.get("x", ())) > 1}
 
 
 def region_map(

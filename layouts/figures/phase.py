@@ -25,8 +25,8 @@ from solvers.constant.phase import Line, Portrait
 from solvers.verdict import Array
 
 _MANIFOLDS = {
-    "stable": ("@negative", "solid"),
-    "unstable": ("@positive", "dash"),
+    "stable": ("@positive", "solid"),
+    "unstable": ("@soft", "dash"),
     "neutral": ("@soft", "dashdot"),
 }
 
@@ -240,8 +240,8 @@ def trace_determinant(matrices: Mapping[str, tuple[int | None, Array]], continuo
         _continuous_types(far) if continuous else _discrete_types(far, high)
     )
     traces = [
-        area([stable], "stable", "@negative-1"),
-        area(unstable, "unstable", "@positive-1"),
+        area([stable], "stable", "@stable"),
+        area(unstable, "unstable", "@panel"),
         line(*joined(edges), "edge of stability", "@faint", 1, legend=False),
         line(trace, trace**2 / 4, "repeated roots", "@soft", 1, "dot", False),
     ]

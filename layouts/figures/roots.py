@@ -33,8 +33,8 @@ def root_plane(groups: Mapping[str, tuple[int | None, Array]], continuous: bool 
     largest = np.abs(roots[np.isfinite(roots)]).max(initial=0)
     reach, outline, layout = (_half_plane if continuous else _disc)(roots, largest)
     traces = [
-        area([outline], "stable", "@negative-1"),
-        line(*xy(outline), "edge of stability", "@negative-ink", 1, legend=False),
+        area([outline], "stable", "@stable"),
+        line(*xy(outline), "edge of stability", "@soft", 1, legend=False),
     ]
     for name, (regime, each) in groups.items():
         traces += _markers(name, regime, each, reach, listed=len(groups) > 1)
@@ -55,7 +55,7 @@ def _disc(roots: Array, largest: float) -> tuple[float, Array, dict[str, Any]]:
     angles = np.linspace(0, 2 * np.pi, CIRCLE_POINTS)
     left = -1.1 * reach if (roots.real < -1).any() else -1.2
     layout = _axes(roots, reach, left, HEADROOM, scaleanchor="x", constrain="domain")
-    layout["annotations"] = [caption(-0.02, -0.6, "stable", "@negative-ink", bgcolor="@negative-1")]
+    layout["annotations"] = [caption(-0.02, -0.6, "stable", bgcolor="@stable")]
     return reach, np.column_stack([np.cos(angles), np.sin(angles)]), layout
 
 
@@ -63,7 +63,7 @@ def _half_plane(roots: Array, largest: float) -> tuple[float, Array, dict[str, A
     reach = 1.25 * (largest or 1)
     layout = _axes(roots, reach, -1.1 * reach, reach)
     bottom = layout["yaxis"]["range"][0]
-    layout["annotations"] = [caption(-reach / 2, 0.6 * bottom, "stable", "@negative-ink")]
+    layout["annotations"] = [caption(-reach / 2, 0.6 * bottom, "stable")]
     return reach, reach * np.array([[0, -9], [0, 9], [-9, 9], [-9, -9]]), layout
 
 

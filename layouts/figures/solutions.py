@@ -45,12 +45,17 @@ def first_variables(solution: "Solution", shock: str | None) -> list[str]:
     return (model.description.shown or ranked)[:MOST_SHOWN]
 
 
-def roots_figure(solution: "Solution") -> Figure:
+def roots_figure(solution: "Solution", sketched: bool = False) -> Figure:
+    """Roots that are `sketched` come without solving each regime on its own."""
     if len(solution.compiled.regimes) == 1:
         return root_plane({"roots": (None, solution.deciding_roots(1))})
-    return root_plane(
-        {f"Regime {k + 1}": (k, solution.deciding_roots(k + 1)) for k in solution.in_play}
-    )
+
+    def roots_of(regime: int) -> Array:
+        if sketched and not solution.question.constant:
+            return solution.case.bare_roots(regime)
+        return solution.deciding_roots(regime + 1)
+
+    return root_plane({f"Regime {k + 1}": (k, roots_of(k)) for k in solution.in_play})
 
 
 def responses_figure(

@@ -22,7 +22,7 @@ def curve_picture(
     """`region` is the outline of (21) and `chosen` a point, both as (c₁, c₂)."""
     box = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
     traces: list[Trace | None] = [
-        area([region[:, ::-1]], "Finite variance", "@negative-1", True),
+        area([region[:, ::-1]], "Finite variance", "@stable", True),
         line(*xy(box), "Bounded", "@soft", 1.2, "dot"),
         line(*_branches(pinned.branches), "Pinned", "@ghost", 5) if pinned else None,
         line(*_branches(curve.branches), "Solutions", "@ink", 2),

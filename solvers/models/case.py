@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
+from scipy import linalg
 
 from solvers.constant.linear_model import solve_constant
 from solvers.constant.sims import Names, SimsSolution
@@ -16,6 +17,8 @@ from solvers.switching.criteria import DEFAULT_CRITERION
 from solvers.switching.foreseen import Count, count_exponents
 from solvers.switching.lagged import Solved, solve_cells
 from solvers.verdict import Array
+
+NO_ROOT = 1e-7  # a smaller modulus stands for zero
 
 
 class Case:
@@ -57,6 +60,19 @@ class Case:
                 self.model.description.growth_bound,
             )
         return self._frozen[regime]
+
+    def bare_roots(self, regime: int) -> Array:
+        """The core's roots if this regime lasted, apart from zero and infinite ones. Unchecked."""
+        core = self.model.core.cores(self.centre, len(self.model.regimes))[0, regime]
+        size = len(core)
+        if not size or not np.isfinite(core).all():
+            return np.zeros(0, complex)
+        current, lead, lag = np.hsplit(np.pad(core, ((0, 0), (0, 3 * size - core.shape[1]))), 3)
+        one, nothing = np.eye(size), np.zeros((size, size))
+        step = np.block([[-current, -lag], [one, nothing]])
+        roots = linalg.eigvals(step, linalg.block_diag(lead, one))
+        kept = (np.abs(roots) > NO_ROOT) & (np.abs(roots) < 1 / NO_ROOT)
+        return roots[kept] * self.model.description.growth_bound
 
     @property
     def first(self) -> SimsSolution:

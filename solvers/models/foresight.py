@@ -1,17 +1,16 @@
 """Paths of the nonlinear equations under perfect foresight, by Newton's method on all periods."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from solvers import checks
 from solvers.errors import ModelError, listing, unknown
 from solvers.models.compiled import Compiled
 from solvers.models.evaluation import Settings
 from solvers.models.margins import Question
-from solvers.models.nonlinear import Conditions, Fit, by_degrees, newton
+from solvers.models.nonlinear import Conditions, Entries, Fit, by_degrees, newton
 from solvers.models.solution import Solution
 from solvers.verdict import Array, Verdict
 
@@ -63,35 +62,36 @@ class Rest:
         return cls(model, values, given, units[:, None] * law, units[:, None] * impact, slopes)
 
 
-def _ending(end: Rest, rows: int) -> sparse.csr_array:
+def _ending(end: Rest, rows: int) -> Entries:
     """Linear equations in a path's deviations: its last `leads` rows follow the stable law."""
     equations, linear = end.model.equations, end.model.linear
     size, last = len(equations.names), rows - equations.leads - 1
     place = {name: k for k, name in enumerate(equations.names)}
     states = [k for k in np.flatnonzero(end.law.any(axis=0)) if linear.variables[k] in place]
     read = [(last + linear.dates[k]) * size + place[linear.variables[k]] for k in states]
-    picked = sparse.eye_array(rows * size, format="csr")
-    blocks, power = [sparse.csr_array((0, rows * size))], end.law[:, states]
-    for row in range(last + 1, rows):
-        own = picked[row * size : (row + 1) * size]
-        blocks.append(own - sparse.csr_array(power[:size]) @ picked[np.array(read, int)])
-        power = end.law @ power
-    return sparse.vstack(blocks, "csr")
+    own = np.arange(equations.leads * size)
+    ending = Entries(own, (last + 1) * size + own, np.ones(len(own)))
+    power = end.law[:, states]
+    for ahead in range(equations.leads):
+        moved, by = np.nonzero(power[:size])
+        past = Entries(moved, np.array(read, int)[by], -power[moved, by])
+        ending, power = ending.above(past, ahead * size), end.law @ power
+    return ending
 
 
 def _solve(end: Rest, history: Array, given: Conditions, guess: Array) -> Array | None:
     """The rows after `history`. `given` has a row for each row of both."""
     equations = end.model.equations
     ending = _ending(end, len(history) + len(guess))
-    terms = abs(ending)
+    terms = replace(ending, values=np.abs(ending.values))
 
     def judge(flat: Array) -> Fit:
         path = np.vstack([history, flat.reshape(guess.shape)])
         fit, largest = equations.along(path, given), np.abs(path / equations.units).max()
         return Fit(
-            np.concatenate([fit.residuals, ending @ (path - end.values).ravel()]),
-            np.concatenate([fit.sizes, terms @ np.tile(largest * equations.units, len(path))]),
-            sparse.vstack([fit.slopes, ending], "csr")[:, history.size :],
+            np.concatenate([fit.residuals, ending.times((path - end.values).ravel())]),
+            np.concatenate([fit.sizes, terms.times(np.tile(largest * equations.units, len(path)))]),
+            fit.slopes.above(ending, len(fit.residuals)).from_column(history.size),
         )
 
     found = newton(judge, guess.ravel())

@@ -38,12 +38,35 @@ class Conditions:
 
 
 @dataclass(frozen=True)
+class Entries:
+    """A sparse matrix as plain arrays. Making SciPy's would take longer than solving with it."""
+
+    rows: Array
+    columns: Array
+    values: Array
+
+    def times(self, vector: Array) -> Array:
+        return np.bincount(self.rows, self.values * vector[self.columns])
+
+    def above(self, other: "Entries", height: int) -> "Entries":
+        return Entries(
+            np.concatenate([self.rows, other.rows + height]),
+            np.concatenate([self.columns, other.columns]),
+            np.concatenate([self.values, other.values]),
+        )
+
+    def from_column(self, first: int) -> "Entries":
+        kept = self.columns >= first
+        return Entries(self.rows[kept], self.columns[kept] - first, self.values[kept])
+
+
+@dataclass(frozen=True)
 class Fit:
     """Residuals, the size of the terms behind each, and their derivatives."""
 
     residuals: Array
     sizes: Array
-    slopes: sparse.csr_array
+    slopes: Entries
 
 
 class Equations:
@@ -156,8 +179,7 @@ class Equations:
         residuals, sizes, slopes = self._evaluate(inputs, path)
         rows = (periods - self.lags) * size + self.rows
         columns = (periods + self.dates) * size + self.columns
-        entries = slopes.ravel(), (rows.ravel(), columns.ravel())
-        return Fit(residuals, sizes, sparse.csr_array(entries, (count * size, path.size)))
+        return Fit(residuals, sizes, Entries(rows.ravel(), columns.ravel(), slopes.ravel()))
 
 
 def _misfit(fit: Fit, sizes: Array) -> Array:
@@ -169,7 +191,7 @@ def newton(judge: Callable[[Array], Fit], guess: Array) -> Array | None:
     with np.errstate(all="ignore"):
         values, fit = guess, judge(guess)
         for _ in range(NEWTON_STEPS):
-            if not np.isfinite(fit.residuals).all() or not np.isfinite(fit.slopes.data).all():
+            if not np.isfinite(fit.residuals).all() or not np.isfinite(fit.slopes.values).all():
                 return None
             if _misfit(fit, fit.sizes).max() <= SOLVED:
                 return values
@@ -189,9 +211,11 @@ def newton(judge: Callable[[Array], Fit], guess: Array) -> Array | None:
 
 
 def _step(fit: Fit) -> Array | None:
-    rows = 1 / abs(fit.slopes).sum(axis=1).clip(np.finfo(float).tiny)
+    slopes, count = fit.slopes, len(fit.residuals)
+    rows = 1 / np.bincount(slopes.rows, np.abs(slopes.values), count).clip(np.finfo(float).tiny)
+    balanced = slopes.values * rows[slopes.rows], (slopes.rows, slopes.columns)
     try:
-        factors = splu((sparse.diags_array(rows) @ fit.slopes).tocsc())
+        factors = splu(sparse.csc_array(balanced, (count, count)))
     except RuntimeError:  # singular
         return None
     work.spend(300 + factors.nnz**2 / len(rows) / work.OPERATIONS)

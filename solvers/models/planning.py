@@ -36,11 +36,19 @@ FIRST_CELL, LONGEST_COUNT = 40_000, 9 * work.SECOND
 COUNTING, DRAFT_COUNTING = 60_000, 4000
 SAMPLE, COUNTED_SIZES = (5, 5), ((257, 193), (129, 97), (65, 49))
 BEND = 8e-3
+FILMED, FILMED_THIN, FILMED_SLOW = (
+    Lattice(41, 31, 1, 1),
+    Lattice(21, 16, 1, 1),
+    Lattice(17, 13, 4, 2),
+)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A map of `question` over two parameters. A `draft` is one frame of a drag."""
+    """A map of `question` over two parameters. A `draft` is one frame of a drag.
+
+    One that is `filmed` is coarser still, and its lattice is the same in every frame.
+    """
 
     model: Compiled
     overrides: Mapping[str, float]
@@ -48,6 +56,7 @@ class Plan:
     names: tuple[str, str]
     window: Window
     draft: bool = False
+    filmed: bool = False
 
     @cached_property
     def cost(self) -> float:
@@ -87,7 +96,14 @@ class Plan:
         with_lags = bool(self.model.deciding.block.lagged)
         return self.quick or (with_lags and self.cost <= (SLOW if self.draft else FIRST_CELL))
 
+    def _filmed_lattice(self, thin: bool) -> Lattice:
+        if not self.quick:
+            return FILMED_SLOW
+        return FILMED_THIN if thin and self.cost >= CHEAP else FILMED
+
     def region_lattice(self) -> Lattice:
+        if self.filmed:
+            return self._filmed_lattice(thin=False)
         if self.cost > SLOW:
             return Lattice(65, 49, 16, 8)
         if not self.quick:
@@ -98,6 +114,8 @@ class Plan:
 
     def frontier_lattice(self) -> Lattice:
         """For a frontier that is laid over another map."""
+        if self.filmed:
+            return self._filmed_lattice(thin=True)
         if self.cost > SLOW:
             return Lattice(65, 49, 16, 8)
         if not self.quick:
@@ -107,6 +125,8 @@ class Plan:
         return Lattice(129, 97, 4, 4) if self.cost < CHEAP else Lattice(65, 49, 4, 4)
 
     def heat_lattice(self) -> Lattice:
+        if self.filmed:
+            return self._filmed_lattice(thin=False)
         if not self.quick:
             return Lattice(65, 49, 16, 1) if self.cost < SLOW else Lattice(33, 25, 8, 1)
         # Along a probability the exponent is smooth, and cheap because the matrices stay the same.
@@ -138,10 +158,11 @@ class Plan:
 
         each = task(*SAMPLE).counting_cost()
         budget = DRAFT_COUNTING if self.draft else COUNTING
-        sizes = [size for size in COUNTED_SIZES if np.prod(size) * each <= budget]
-        if not sizes and np.prod(COUNTED_SIZES[-1]) * each > BUDGET:
+        offered = [(FILMED.columns, FILMED.rows)] if self.filmed else list(COUNTED_SIZES)
+        sizes = [size for size in offered if np.prod(size) * each <= budget]
+        if not sizes and np.prod(offered[-1]) * each > BUDGET:
             return None
-        chosen = task(*(sizes or COUNTED_SIZES[-1:])[0])
+        chosen = task(*(sizes or offered[-1:])[0])
         margins, _ = work.within(LONGEST_COUNT, chosen.counted)
         if margins is None:
             return None

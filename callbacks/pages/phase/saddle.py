@@ -66,12 +66,12 @@ def _curves(
             plane, rest, corners[0], DRAFT_STARTS if view.draft else STARTS
         )
         if current:
-            traces.append(line(*xy(linear), "Linearised", "@negative", 1.2, "dot"))
+            traces.append(line(*xy(linear), "Linearised", "@positive", 1.2, "dot"))
         if found is None:
             notes.append("No exact saddle path was found.")
             return traces, labels
         saddle = found
-    traces.append(line(*xy(saddle), f"Saddle path{when}", "@negative", 1.5 * width, dash))
+    traces.append(line(*xy(saddle), f"Saddle path{when}", "@positive", 1.5 * width, dash))
     return traces, labels
 
 

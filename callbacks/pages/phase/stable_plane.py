@@ -92,7 +92,7 @@ def _stable_line(view: View, regime: int, places: list[int], corners: Array) -> 
     ends = _steady(view)[places] + np.outer([-1, 1], reach)
     first = view.model.labels[view.model.variables[places[0]]].symbol
     if len(dynamics) == 1:
-        return [line(*xy(ends), f"If only {first} is displaced", "@negative", 2)]
+        return [line(*xy(ends), f"If only {first} is displaced", "@positive", 2)]
     name = f"If only {first} is displaced, regime {regime + 1}"
     return [line(*xy(ends), name, regime_colour(regime), 1.3, DASHES[(regime + 1) % len(DASHES)])]
 

@@ -1,0 +1,107 @@
+"""Send films as they are made. A Dash callback can only answer all at once."""
+
+import hashlib
+import logging
+import threading
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain
+
+import flask
+from flask.typing import ResponseReturnValue
+from plotly.io.json import to_json_plotly
+
+from callbacks.films.film import Film, checked_reel
+from callbacks.state.caches import Cache
+from callbacks.state.request import Request, checked_request
+from callbacks.web.admission import busy, visitor_of
+from callbacks.web.turns import PATIENCE, Busy, Turns, Urgency
+from solvers import ModelError
+
+PATH = "api/film"
+MOST_KEPT = 16  # films
+GZIP_STREAM = 31  # zlib's code for it
+# A proxy that collected the lines would hold back the first until the last was made.
+HEADERS = {"X-Accel-Buffering": "no", "Cache-Control": "no-store", "Vary": "Accept-Encoding"}
+
+
+class Screening:
+    """One film for all who ask for it. Whoever needs a line that is not yet there makes it."""
+
+    def __init__(self, request: Request) -> None:
+        self._film: Film | None = Film(request)
+        self._lines: list[bytes] = []
+        self._lock = threading.Lock()
+
+    def _add_a_line(self, film: Film) -> None:
+        try:
+            self._lines.append(f"{to_json_plotly(next(film))}\n".encode())
+        except StopIteration:
+            self._film = None
+        except Exception:
+            logging.getLogger("saddlepath").exception("A film failed")
+            self._film = None
+
+    def lines(self, turns: Turns, visitor: str, size: int) -> Iterator[bytes]:
+        sent = 0
+        while sent < len(self._lines) or self._film:
+            if sent < len(self._lines):
+                yield self._lines[sent]
+                sent += 1
+                continue
+            if not self._lock.acquire(timeout=PATIENCE):
+                raise Busy
+            try:
+                if self._film and sent == len(self._lines):
+                    with turns.take(visitor, Urgency.FILM, size):
+                        self._add_a_line(self._film)
+            finally:
+                self._lock.release()
+
+
+def _subject(request: Request) -> bytes:
+    """A film is the same wherever on its slider it starts."""
+    reel = checked_reel(request)
+    others = sorted(item for item in request.query.items() if item[0] != reel.key)
+    rest = request.model_dump(exclude={"query": True, "film": {"value"}})
+    return hashlib.sha256(ascii((others, rest)).encode()).digest()
+
+
+def _until_busy(lines: Iterator[bytes]) -> Iterator[bytes]:
+    """The last line says whether the film is whole."""
+    with suppress(Busy):
+        yield from lines
+        yield b'{"whole":true}\n'
+
+
+def _compressed(lines: Iterator[bytes]) -> Iterator[bytes]:
+    stream = zlib.compressobj(1, wbits=GZIP_STREAM)
+    for line in lines:
+        yield stream.compress(line) + stream.flush(zlib.Z_SYNC_FLUSH)
+    yield stream.flush()
+
+
+def stream_films(server: flask.Flask, prefix: str, turns: Turns) -> None:
+    kept: Cache[Screening] = Cache(MOST_KEPT, lambda _: 2**20)
+    lock = threading.Lock()
+
+    @server.post(prefix + PATH)
+    def film() -> ResponseReturnValue:
+        sent = flask.request
+        try:
+            request = checked_request(sent.get_json()["request"])
+            key = _subject(request)
+        except ModelError as error:
+            return {"refused": str(error)}
+        with lock:
+            screening = kept.find(key) or kept.keep(key, Screening(request))
+        lines = screening.lines(turns, visitor_of(sent), sent.content_length or 0)
+        try:
+            body = _until_busy(chain([next(lines, b"")], lines))
+        except Busy:
+            return busy()
+        headers = dict(HEADERS)
+        if "gzip" in sent.accept_encodings:
+            body, headers["Content-Encoding"] = _compressed(body), "gzip"
+        return flask.Response(body, headers=headers, mimetype="application/x-ndjson")

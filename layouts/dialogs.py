@@ -1,0 +1,82 @@
+"""The dialogs. Scripts fill their lists, since models and lectures are the browser's own."""
+
+from dash import html
+
+from layouts.controls import aria, button, toolbar
+
+
+def shelf_dialog() -> html.Dialog:
+    advice = (
+        "They stay in this browser, each with its settings. A model is added whenever you edit a"
+        " gallery model, open a file or follow someone's link."
+    )
+    return html.Dialog(
+        [
+            html.H2("Your models", id="shelf-title"),
+            html.P(advice, className="hint"),
+            html.Ul(id="shelf-list"),
+            html.P(id="shelf-status", role="status"),
+            html.Div(
+                [
+                    html.Span(button("Undo", do="restore"), id="shelf-undo", hidden=True),
+                    button("Close", do="close"),
+                ],
+                className="actions",
+            ),
+        ],
+        id="shelf",
+        **aria(labelledby="shelf-title"),
+    )
+
+
+def share_dialog() -> html.Dialog:
+    return html.Dialog(
+        [
+            html.H2("Share this view", id="share-title"),
+            html.Img(id="share-code", alt="A QR code of the link", hidden=True),
+            html.P(id="share-status", role="status"),
+            html.P(id="share-link", tabIndex=0),
+            html.Div(
+                [
+                    button("Copy link", do="copy", name="share-copy"),
+                    button("Save as a file", do="save"),
+                    button("Open a saved file", do="open"),
+                    button("Close", do="close"),
+                ],
+                className="actions",
+            ),
+        ],
+        id="share",
+        **aria(labelledby="share-title"),
+    )
+
+
+def lecture_dialog() -> html.Dialog:
+    advice = (
+        "Set up a view, add it here, and repeat. Start presents them in turn: the arrow keys or a"
+        " clicker step through them, and Escape leaves."
+    )
+    choice = html.Label(["Lecture", html.Select(id="lecture-choice")])
+    return html.Dialog(
+        [
+            html.H2("Your lectures", id="lecture-title"),
+            html.P(advice, className="hint"),
+            toolbar([choice, html.Label("Its name", id="lecture-name")], "naming"),
+            html.Ol(id="lecture-list"),
+            toolbar(
+                [button("Add this view", do="lecture-add"), button("Start", do="lecture-start")]
+            ),
+            html.P(id="lecture-status", role="status"),
+            toolbar(
+                [
+                    html.Span(button("Undo", do="lecture-undo"), id="lecture-undo", hidden=True),
+                    button("Save as a file", do="lecture-save"),
+                    button("Open a saved file", do="open"),
+                    button("Delete the lecture", do="lecture-delete"),
+                    button("Close", do="close"),
+                ]
+            ),
+        ],
+        id="lecture",
+        **aria(labelledby="lecture-title"),
+    )
