@@ -60,6 +60,7 @@ def record(path, slider):
         advised(visitor.open(path))
         visit = len(sent)
         drag(visitor, slider)
+        advised(visitor)
 
         def posts(requests):
             posted = (each for each in requests if each.method == "POST")

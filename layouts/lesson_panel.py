@@ -51,7 +51,7 @@ def _choices(step: Step, made: Prediction) -> Content:
         button(words, "", k == made.choice, f"choice-{k}", set={made.chooses.key: str(k)})
         for k, words in enumerate(step.choices, 1)
     ]
-    change = {**step.moved, made.reveals.key: "on"}
+    change = {**step.moved, made.reveals.key: "off"}
     reveal = button(made.reveals.label, made.reveals.help, name="reveal", set=change)
     return [
         html.Div(buttons, className="actions", role="group", **aria(label=made.chooses.label)),

@@ -55,4 +55,4 @@ def step_of(name: str, number: int) -> tuple[str, int, Step]:
 
 def step_query(name: str, number: str) -> dict[str, str]:
     name, _, step = step_of(name, int(number) if number in list("123456789") else 1)
-    return {"lesson": name, **step.query}
+    return {"lesson": name, "predict": "on", **step.query}

@@ -4,12 +4,15 @@ import { markBlamed } from "./editor.js";
 import { element, make, setProps, settings, shell } from "./page.js";
 import { Busy, call } from "./server.js";
 
+const AFTER_A_DRAG = 600; // ms; the next drag often comes sooner, and would waste the server's work
+
 const sheet = document.head.appendChild(make("style"));
 
 let subject = ""; // of the advice that is on screen or on its way
 let place = ""; // the page and the model
 let control = null;
 let tracks = {};
+let wasDragged = false;
 
 // Determinate values are thick, so that colour is not the only cue.
 function rule(id, stretches) {
@@ -41,7 +44,7 @@ function show(answer) {
 }
 
 // What is on screen is dimmed until its successor comes, unless that is about something else.
-export function outdateAdvice(keep = true) {
+function outdateAdvice(keep = true) {
   control?.abort();
   control = null;
   subject = "";
@@ -49,23 +52,28 @@ export function outdateAdvice(keep = true) {
   shell.dataset.advice = "old";
 }
 
+function fetchAdvice(mine, request) {
+  if (control !== mine) return;
+  const answered = (answer) => control === mine && show(answer);
+  call("advice", request, mine).then(answered, (error) => {
+    if (error instanceof Busy) setTimeout(fetchAdvice, error.wait, mine, request);
+    else if (control === mine) outdateAdvice(false);
+  });
+}
+
 function askForAdvice(wanted, { path, query, own }) {
   if (wanted === subject && wanted) return;
   outdateAdvice(Boolean(wanted));
   subject = wanted;
   if (!wanted) return;
-  const mine = new AbortController();
-  control = mine;
-  const unlessCalledOff = (answer) => control === mine && show(answer);
-  call("advice", { path, query, own }, mine).then(unlessCalledOff, (error) => {
-    if (control !== mine) return;
-    if (!(error instanceof Busy)) return outdateAdvice(false);
-    setTimeout(() => {
-      if (control !== mine) return;
-      subject = "";
-      askForAdvice(wanted, { path, query, own });
-    }, error.wait);
-  });
+  control = new AbortController();
+  setTimeout(fetchAdvice, wasDragged ? AFTER_A_DRAG : 0, control, { path, query, own });
+  wasDragged = false;
+}
+
+export function noteDrag() {
+  wasDragged = true;
+  outdateAdvice();
 }
 
 export function followWithAdvice(response, settled, view) {

@@ -7,6 +7,7 @@ import { open, set, state } from "./state.js";
 const STEPS = { ArrowRight: 1, ArrowDown: 1, PageDown: 1, ArrowLeft: -1, ArrowUp: -1, PageUp: -1 };
 
 let running = null; // the lecture, and the place of the view on screen
+let pointedAt = null;
 
 const presentKeys = Object.keys(settings.present);
 const isPresenting = () => presentKeys.every((key) => state.query[key] === settings.present[key]);
@@ -46,8 +47,9 @@ function pressed(event) {
   if (!isPresenting() || altKey || ctrlKey || metaKey) return;
   if (document.querySelector("dialog[open]")) return;
   if (key === "Escape") present();
-  // A clicker's page keys always step. The arrows belong to a box or a slider that is in use.
-  const isInUse = key.startsWith("Arrow") && target.matches("input, textarea");
+  // A clicker's page keys always step. The arrows belong to a box, or a slider reached by Tab.
+  const wasDragged = target.type === "range" && target === pointedAt;
+  const isInUse = key.startsWith("Arrow") && target.matches("input, textarea") && !wasDragged;
   if (!running || !STEPS[key] || isInUse) return;
   event.preventDefault();
   step(STEPS[key]);
@@ -55,4 +57,7 @@ function pressed(event) {
 
 export function watchKeys() {
   document.addEventListener("keydown", pressed);
+  document.addEventListener("pointerdown", ({ target }) => {
+    pointedAt = target;
+  });
 }

@@ -1,6 +1,8 @@
 // Where a field on an even lattice passes a level, by marching squares. The field fills a box of
 // the canvas, with its first row at the bottom.
 
+const FINE = 64; // parts of a pixel, within which two ends are one
+const WIDEST = 2 ** 14; // px
 const CORNERS = [
   [0, 0],
   [1, 0],
@@ -32,21 +34,22 @@ function march(z, level, box, visit) {
     y: box.top + box.height * (1 - y / (rows - 1)),
     leaves,
   });
+  const run = (from, to, row) =>
+    CORNERS.map(([across, up]) => placed({ x: across ? to : from, y: row + up }));
   for (let row = 0; row < rows - 1; row++) {
     let start = 0;
-    for (let column = 0; column < columns; column++) {
-      const at = row * columns + column;
-      const values = [z[at], z[at + 1], z[at + columns + 1], z[at + columns]];
-      const inside = column < columns - 1;
-      const above = values.filter((value) => value > level).length;
-      if (inside && above === CORNERS.length) continue;
-      const run = CORNERS.map(([across, up]) => ({ x: across ? column : start, y: row + up }));
-      if (start < column) visit(run.map(placed));
+    for (let column = 0; column < columns - 1; column++) {
+      const [low, high] = [row * columns + column, (row + 1) * columns + column];
+      const above =
+        (z[low] > level) + (z[low + 1] > level) + (z[high + 1] > level) + (z[high] > level);
+      if (above === CORNERS.length) continue;
+      if (start < column) visit(run(start, column, row));
       start = column + 1;
-      if (!inside || !above || values.some(Number.isNaN)) continue;
-      const heights = values.map((value) => value - level);
-      visit(partAbove(heights, column, row).map(placed));
+      if (!above) continue;
+      const heights = [low, low + 1, high + 1, high].map((at) => z[at] - level);
+      if (!heights.some(Number.isNaN)) visit(partAbove(heights, column, row).map(placed));
     }
+    if (start < columns - 1) visit(run(start, columns - 1, row));
   }
 }
 
@@ -59,7 +62,7 @@ export function traceRegion(pen, z, level, box) {
 
 // The pieces are joined, or dashes would start anew in every cell.
 export function traceOutline(pen, z, level, box) {
-  const name = ({ x, y }) => `${x.toFixed(2)} ${y.toFixed(2)}`;
+  const name = ({ x, y }) => Math.round(x * FINE) * WIDEST * FINE + Math.round(y * FINE);
   const pieces = new Map();
   march(z, level, box, (points) => {
     points.forEach((from, k) => {

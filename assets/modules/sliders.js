@@ -1,5 +1,5 @@
 // Dragging a slider, by hand or by Play.
-import { outdateAdvice } from "./advice.js";
+import { noteDrag } from "./advice.js";
 import { send } from "./gate.js";
 import * as hand from "./hand.js";
 import { controlOf, setProps, shell } from "./page.js";
@@ -41,7 +41,7 @@ export function slide(range, value, byHand = false) {
     forgetValue(input.id);
     input.value = value;
   }
-  if (!hand.held) outdateAdvice();
+  if (!hand.held) noteDrag();
   hand.hold(range);
   lastSlider = range.id;
   preview(range);
@@ -86,7 +86,7 @@ function travelled({ clientX, clientY }) {
   if (along > Math.max(SIDEWAYS, across)) believeFinger();
 }
 
-function lifted({ type, target }) {
+function lifted({ type }) {
   // A scroll cancels the pointer at once, but the slider hears of the touch until that ends.
   if (type === "pointercancel" && finger) {
     finger.scrolls = true;
@@ -97,8 +97,6 @@ function lifted({ type, target }) {
   believeFinger();
   pointerDown = false;
   if (wasDown && isByHand) release();
-  // In a lecture the arrow keys should go on to the next view, and not move this slider.
-  if (target.type === "range" && shell.dataset.present === "on") target.blur();
 }
 
 function approached({ target, pointerType }) {

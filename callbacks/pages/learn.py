@@ -31,9 +31,9 @@ def controls(view: View) -> list[Content]:
         return lesson_panel.contents()
     name, number, step = step_of(view.lesson, view.step)
     # A slider would let the picture answer before the student has.
-    sliders = [_control(view, key) for key in step.controls if view.guess or view.revealed]
+    sliders = [_control(view, key) for key in step.controls if view.guess or not view.predict]
     start = {View.lesson.key: view.lesson, View.step.key: str(view.step)}
-    made = lesson_panel.Prediction(View.guess, View.revealed, view.guess, view.revealed)
+    made = lesson_panel.Prediction(View.guess, View.predict, view.guess, not view.predict)
     return [
         *lesson_panel.panel(View.lesson, name, number, sliders, made),
         sidebar.dock(view, start=start) if sliders else None,
@@ -49,7 +49,7 @@ def screen(view: View) -> Screen:
     panels = sorted(filter(None, shown.panels), key=lambda panel: panel.name != step.figure)
     # The step has chosen the axes and the system, and has its own sliders.
     shown = replace(shown, panels=panels, choosers=False)
-    if view.revealed:
+    if not view.predict:
         return shown
     return replace(shown, verdict=statement(*WITHHELD), panels=panels[:1], folds=tuple)
 

@@ -117,7 +117,7 @@ def _with_preset(path: str, query: dict[str, str]) -> dict[str, str]:
     """A link that names no model starts from its lesson or preset."""
     lesson, step, preset = View.lesson.key, View.step.key, View.preset.key
     if path != LESSONS_PAGE:  # a lesson's text is true only of the settings that it made
-        of_a_lesson = lesson, step, View.guess.key, View.revealed.key
+        of_a_lesson = lesson, step, View.guess.key, View.predict.key
         query = {key: text for key, text in query.items() if key not in of_a_lesson}
     if MODEL in query:
         return query

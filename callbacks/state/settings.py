@@ -418,7 +418,7 @@ class Settings:
     lesson = Name("Lesson", "Each lesson sets the controls for you.", "lesson", LESSONS)
     step = Slider(Label("", "Step"), 1, (1, 9))
     guess = Slider(Label("", "Your prediction"), 0, (0, 9))
-    revealed = Switch("Reveal", "Move the controls there, and show what happens.", False)
+    predict = Switch("Reveal", "Move the controls there, and show what happens.", False)
 
 
 SETTINGS: dict[str, Setting[Any]] = {

@@ -107,11 +107,13 @@ def _extended(given: Conditions, end: Rest, rows: int) -> Conditions:
     )
 
 
-def path_to(end: Rest, history: Array, periods: int, early: Conditions | None = None) -> Array:
+def path_to(
+    end: Rest, history: Array, periods: int, early: Conditions | None = None, agreed: float = AGREED
+) -> Array:
     """Levels in periods 0 to `periods` - 1, after the equations' `lags` rows of `history`.
 
     `early` holds for its first rows, which start with the history's, and then `end.given` does.
-    The horizon is doubled until it no longer matters.
+    The horizon is doubled until two paths are `agreed` to that share of each variable's size.
     """
     equations, early = end.model.equations, early or end.given
     horizon = max(periods, len(early.inputs)) + equations.lags + equations.leads + BEYOND
@@ -125,10 +127,12 @@ def path_to(end: Rest, history: Array, periods: int, early: Conditions | None = 
     for _ in range(DOUBLINGS):
         if found is None:
             raise ModelError(NOT_FOUND)
+        if agreed == np.inf:
+            return found[:periods]
         shorter, guess = found[:periods], np.vstack([found, np.tile(found[-1], (len(found), 1))])
         found = _solve(end, history, _extended(early, end, len(history) + len(guess)), guess)
         sizes = np.abs(guess).max(axis=0) + AGREED * np.abs(guess / equations.units).max()
-        if found is not None and (np.abs(found[:periods] - shorter) <= AGREED * sizes).all():
+        if found is not None and (np.abs(found[:periods] - shorter) <= agreed * sizes).all():
             return found[:periods]
     raise ModelError("No path was found: it still depends on the horizon, however long that is.")
 

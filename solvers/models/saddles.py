@@ -15,6 +15,7 @@ from solvers.models.linearise import CURRENT, LAG, LEAD, SHOCK
 from solvers.verdict import Array
 
 LARGEST = 60  # variables
+UNSEEN = 1e-4  # an error in a drawn path, beside each variable's size
 NEGLIGIBLE = 1e-4  # a root this near zero or infinity belongs to a static relation
 POINTS = 81
 PERIODS = 60
@@ -147,22 +148,24 @@ def linear_saddle(plane: Plane, rest: Rest, ends: Array) -> Array:
     return np.column_stack([ends, jump + plane.slope * (ends - state)])
 
 
-def exact_saddle(plane: Plane, rest: Rest, ends: Array, starts: tuple[float, ...]) -> Array | None:
+def exact_saddle(
+    plane: Plane, rest: Rest, ends: Array, starts: tuple[float, ...], rough: bool = False
+) -> Array | None:
     """A curve through paths that begin at these shares of the way to either end.
 
-    It stops short where no path is found, and is None if there is none on either side.
+    It stops short where no path is found, and is None if there is none on either side. A `rough`
+    one is not checked against a longer horizon.
     """
     level, lags = plane.point(rest)[0], plane.model.equations.lags
-    found = [plane.point(rest)[None]]
+    found, agreed = [plane.point(rest)[None]], np.inf if rough else UNSEEN
     for end in ends:
         reach = (max(end, NEAREST_ZERO * level) if level > 0 <= end else end) - level
         for share in starts:
             history = np.tile(rest.values, (lags, 1))
             history[-1] += share * reach * plane.stable
             with suppress(ModelError):
-                found.append(
-                    plane.points(np.vstack([history[-1], path_to(rest, history, PERIODS)]))
-                )
+                path = path_to(rest, history, PERIODS, agreed=agreed)
+                found.append(plane.points(np.vstack([history[-1], path])))
     points = np.vstack(found)
     # Points that crowd at the rest point differ by rounding alone.
     _, distinct = np.unique((points[:, 0] / np.ptp(ends) / NEGLIGIBLE).round(), return_index=True)

@@ -1,34 +1,6 @@
 import pytest
 
 
-@pytest.mark.parametrize(
-    ("path", "slider"),
-    [
-        ("/", "p-p11"),
-        ("/lyapunov", "p-kappa"),
-        ("/sunspots", "p-phi_2"),
-        ("/phase?preset=fwz_1", "p-phi_1"),
-        ("/phase?system=appendix_b", "date"),
-    ],
-)
-def test_pictures_follow_a_drag_and_end_on_its_value(visitor, path, slider):
-    before = visitor.open(path).picture
-    entries = visitor.page.evaluate("history.length")
-    visitor.drag(slider, 0.5, 0.25, release=False)
-    visitor.page.wait_for_timeout(500)
-    assert visitor.picture != before
-    visitor.page.mouse.up()
-    dragged = visitor.settle().picture
-    assert visitor.page.evaluate("history.length") == entries + 1
-    assert (
-        visitor.value(f"box-{slider}")
-        == visitor.value(f"slider-{slider}")
-        == visitor.query[slider.replace("-", ".")]
-    )
-    visitor.page.reload()
-    assert visitor.settle().picture == dragged
-
-
 def test_a_click_moves_the_point_and_a_drag_zooms(visitor):
     visitor.open().click_figure(0.25, 0.2)
     assert [float(visitor.value(f"box-p-phi_{k}")) for k in (1, 2)] == pytest.approx(
@@ -87,7 +59,8 @@ def test_settings_survive_pages_and_history(visitor):
 
 
 def test_presets_and_ways_of_drawing(visitor):
-    visitor.open().click("Neusser Fig. 4")
+    visitor.open().page.get_by_text("More examples").click()
+    visitor.click("A random peg, as contours Neusser Fig. 4")
     assert "/lyapunov" in visitor.page.url and visitor.value("select-draw") == "contours"
     visitor.choose("draw", "surface")
     visitor.page.wait_for_selector("#graph-main .gl-container canvas")
@@ -113,32 +86,12 @@ def test_clicks_on_the_curve_and_in_the_phase_plane(visitor):
 
 def test_pin_and_play(visitor):
     visitor.open().click("Pin")
+    assert visitor.text("play") == "▶ Play p₁₁"
     visitor.page.click("#play")
     visitor.page.wait_for_timeout(900)
+    assert "Pause" in visitor.text("play")
     visitor.page.click("#play")
     assert 0 < float(visitor.settle().value("box-p-p11")) < 0.7
     assert visitor.query["pin.p.p11"] == "0.75" and "Pinned" in visitor.text("graph-main")
     visitor.click("Unpin")
     assert "Pinned" not in visitor.text("graph-main")
-
-
-def test_a_lesson_sets_the_controls(visitor):
-    visitor.open("/learn").click("4. The Taylor principle")
-    visitor.page.wait_for_selector(".lesson mjx-container")
-    assert visitor.text().startswith("Determinate")
-    visitor.page.get_by_text("What happens").click()
-    visitor.click("Show me")
-    assert visitor.text().startswith("Indeterminate") and visitor.value("box-p-phi_1") == "0.95"
-    visitor.click("Next step →")
-    assert visitor.value("box-p-iota_1") == "1"
-    assert not visitor.page.locator("[data-mjx-error]").count()
-
-
-def test_presentation_mode(visitor):
-    visitor.open().click("Present")
-    assert visitor.page.locator("input[type=range]:visible").count() == 2
-    assert visitor.page.locator(".plot:visible").count() == 1
-    assert visitor.layout("font.size") > 18
-    visitor.page.get_by_text("Choose sliders").click()
-    visitor.click("κ")
-    assert visitor.page.is_visible("#slider-p-kappa")

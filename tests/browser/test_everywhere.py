@@ -10,7 +10,7 @@ PAGES = [
     "/phase?system=appendix_b",
     "/model",
     "/model?input=matrices",
-    "/learn?lesson=spillover",
+    "/learn?lesson=spillover&guess=1",
 ]
 
 
@@ -67,7 +67,8 @@ def test_a_phone(arrive):
             assert plot["y"] >= 0 and plot["y"] + plot["height"] <= thumb["y"] <= 844, path
     visitor.open().page.touchscreen.tap(*visitor.spot(0.25, 0.2))
     assert visitor.settle().text().startswith("Indeterminate")
-    visitor.page.get_by_text("Shorrocks").tap()
+    visitor.page.get_by_text("How long regimes last").tap()
+    visitor.page.get_by_text("Mobility", exact=True).tap()
     visitor.page.wait_for_selector("#tip:has-text('mobility')")
 
 
@@ -86,7 +87,7 @@ def test_the_keyboard_and_the_screen_reader(visitor):
     page.keyboard.press("Enter")
     assert visitor.settle().page.evaluate("document.activeElement.id") == "regimes-constant"
     page.get_by_text("margin", exact=True).hover()
-    page.wait_for_selector("#tip:has-text('slowest rival')")
+    page.wait_for_selector("#tip:has-text('slowest of')")
 
 
 def test_the_essentials_fit_a_small_projector(visitor):

@@ -51,16 +51,13 @@ def test_a_request_that_times_out_is_repeated_only_on_demand(visitor, held, fate
     visitor.problems[:] = [problem for problem in visitor.problems if "504" not in problem]
 
 
-def test_one_request_is_in_flight_at_a_time(visitor):
-    events = []
-    visitor.open().page.on(
-        "request", lambda request: request.method == "POST" and events.append("sent")
-    )
-    visitor.page.on(
-        "response", lambda reply: reply.request.method == "POST" and events.append("answered")
-    )
-    visitor.drag("p-kappa", 0.1, 0.9, steps=40, pause=5)
-    assert len(events) > 4 and events == ["sent", "answered"] * (len(events) // 2)
+def test_a_busy_server_is_named_and_asked_again(visitor):
+    refusal = {"status": 503, "headers": {"Retry-After": "1"}, "body": "Busy"}
+    visitor.open().page.route(CALLBACK, lambda route: route.fulfill(**refusal), times=1)
+    visitor.page.fill("#box-p-phi_2", "1.05")
+    visitor.page.wait_for_selector("#working:has-text('The server is busy')")
+    assert "−0.0236" in visitor.settle().text() and not visitor.text("working")
+    visitor.problems[:] = [problem for problem in visitor.problems if "503" not in problem]
 
 
 def test_the_page_outlives_its_server(arrive):

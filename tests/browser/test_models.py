@@ -48,7 +48,9 @@ def test_rename_download_delete_and_undo(visitor):
     visitor.page.keyboard.press("Enter")
     assert visitor.download(lambda: visitor.click("Download")).read_text() == MINE
     visitor.click("Delete")
-    assert visitor.query["model"] != "own" and not visitor.page.locator("#shelf input").count()
+    assert (
+        visitor.value("select-model") != "own" and not visitor.page.locator("#shelf input").count()
+    )
     visitor.click("Undo")
     visitor.click("Open")
     assert visitor.value("text-source") == MINE

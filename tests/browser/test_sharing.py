@@ -96,4 +96,4 @@ def test_exports_are_on_white_whatever_the_theme(arrive):
     assert b"Mean square" in files["SVG"] and b"fill: rgb(255, 255, 255)" in files["SVG"]
     assert files["PNG"].startswith(b"\x89PNG") and int.from_bytes(files["PNG"][16:20]) > 2000
     assert files["CSV"].decode("utf-8-sig").startswith("phi_1,phi_2,margin")
-    assert b"model.sweep(" in files["Python"]
+    assert b"saddlepath.plot(" in files["Python"]

@@ -1,6 +1,6 @@
 def test_phase_opens_on_a_saddle_until_the_visitor_has_chosen(visitor):
     visitor.open().go("Phase")
-    assert visitor.query["model"] == "ramsey"
+    assert visitor.value("select-model") == "ramsey"
     visitor.go("Determinacy")
     assert visitor.query["model"] == "new_keynesian"
     visitor.choose("model", "cagan")

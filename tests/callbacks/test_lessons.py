@@ -1,5 +1,7 @@
 """Each step is opened, moved as its answer says, and checked against what its text claims."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -40,7 +42,7 @@ CLAIMS = {
 
 
 def run(name, number):
-    before = view(f"/learn?lesson={name}&step={number}", opening=True)
+    before = view(f"/learn?lesson={name}&step={number}&predict=off", opening=True)
     return before, view(
         "/learn", query=before["query"] | dict(LESSONS[name].steps[number - 1].moved)
     )
@@ -135,3 +137,24 @@ def test_the_promise_exceeds_the_later_choice():
         traces(answer, name)[0][1] for name in ("Promised at date 1", "Chosen afresh at date 2")
     )
     assert promised[0] == chosen[0] and promised[1] > chosen[1]
+
+
+@pytest.mark.parametrize(("name", "number"), STEPS)
+def test_nothing_is_given_away_before_the_student_asks(name, number):
+    step, link = LESSONS[name].steps[number - 1], f"/learn?lesson={name}&step={number}"
+    asked, guessed = view(link), view(f"{link}&guess={step.right}")
+    for answer in (asked, guessed):
+        assert said(answer).startswith("Predict first") and not answer["cards"]["side-1"]
+        assert answer["question"] == LESSONS[name].question and answer["cards"]["main"]["figure"]
+        assert step.answer not in str(answer["panels"])
+    assert "Reveal" in said(guessed, "sidebar") and "Reveal" not in said(asked, "sidebar")
+    sliders = re.findall(r"'id': '(slider-[^']*)'", str(guessed["panels"]))
+    assert len(sliders) == len(set(sliders))
+    wrong = step.right % len(step.choices) + 1
+    for guess, mark in ((step.right, "✓"), (wrong, "✗")):
+        assert mark in said(view(f"{link}&guess={guess}&predict=off"), "sidebar")
+
+
+def test_a_step_shows_the_figure_that_it_asks_about():
+    assert view("/learn?lesson=taylor")["cards"]["main"]["title"] == "Roots"
+    assert "second moment" in view("/learn?lesson=together&step=2")["cards"]["main"]["title"]

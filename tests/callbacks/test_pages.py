@@ -93,7 +93,7 @@ def test_the_verdict_names_its_criterion_and_the_disagreement():
 
 
 def test_the_chain_is_summarised():
-    assert "67% : 33% Durations 4 : 2 Shorrocks 0.75" in said(view("/?preset=neusser_3"), "sidebar")
+    assert "67% : 33% Mean spell 4 : 2 Mobility 0.75" in said(view("/?preset=neusser_3"), "sidebar")
 
 
 def test_a_hidden_sunspot_is_explained_and_shown():

@@ -131,3 +131,16 @@ def test_gunicorn_listens_where_it_is_told(settings, address, monkeypatch):
     for name, value in settings.items():
         monkeypatch.setenv(name, value)
     assert runpy.run_path(ROOT / "gunicorn.conf.py")["bind"] == address
+
+
+def test_a_film_is_streamed_and_made_once_wherever_its_slider_stands(client, monkeypatch):
+    def lines(value, **headers):
+        reel = {"key": "a11", "low": -3, "high": 3, "step": 0.05, "value": value, "cards": ["main"]}
+        request = {"path": "/phase", "query": {"system": "free", "a11": str(value)}, "film": reel}
+        return client.post("/api/film", json={"request": request}, headers=headers).data
+
+    first = lines(1)
+    assert first.count(b'"value"') >= 4 and first.endswith(b'{"whole":true}\n')
+    monkeypatch.setattr("callbacks.films.film.shoot", None)
+    assert gzip.decompress(lines(-2, **{"Accept-Encoding": "gzip"})) == first
+    assert "slider" in client.post("/api/film", json={"request": {}}).json["refused"]

@@ -25,7 +25,9 @@ def test_links(released):
     parts = urlsplit(released["link"])
     # A bare /phase names no view, and opens on whichever saddle teaches best.
     for address in {released["link"], released.get("short", released["link"])} - {"/phase"}:
-        answer = view(address, shared=released["own"], opening=True, draft=True)
+        # A link to the start of a step asks for a prediction before it shows the verdict.
+        revealed = {"predict": "off"} if address.startswith("/learn?lesson") else {}
+        answer = view(address, query=revealed, shared=released["own"], opening=True, draft=True)
         assert not (answer["dropped"] or answer["errors"] or answer["problem"])
         assert answer["path"] == parts.path
         assert dict(parse_qsl(parts.query)).items() <= answer["query"].items()

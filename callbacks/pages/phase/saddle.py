@@ -63,7 +63,7 @@ def _curves(
     saddle = linear = saddles.linear_saddle(plane, rest, corners[0])
     if plane.model.nonlinear:
         found = saddles.exact_saddle(
-            plane, rest, corners[0], DRAFT_STARTS if view.draft else STARTS
+            plane, rest, corners[0], DRAFT_STARTS if view.draft else STARTS, view.filmed
         )
         if current:
             traces.append(line(*xy(linear), "Linearised", "@positive", 1.2, "dot"))
