@@ -124,11 +124,11 @@ def capacity(path, dragged, visitors=CLASS):
     report("Answers equal to those given alone", figure, "all", same == len(results))
 
 
-def shared_link(addresses, visit):
-    """They all come within two seconds, with nothing in their browsers' caches."""
+def shared_link(addresses, visit, seconds):
+    """They all come within these seconds, with nothing in their browsers' caches."""
 
     def follow(visitor):
-        time.sleep(2 * visitor / CROWD)
+        time.sleep(seconds * visitor / CROWD)
         start = time.perf_counter()
         connection = HTTPConnection("127.0.0.1", server.port, timeout=PATIENCE)
         for address in addresses:
@@ -144,7 +144,12 @@ def shared_link(addresses, visit):
     with Server() as server, ThreadPoolExecutor(CROWD) as pool:
         view, whole = np.percentile(list(pool.map(follow, range(CROWD))), 95, axis=0)
     figure = f"p95 {view:.2f} s for the view, {whole:.1f} s with its {len(addresses)} files"
-    report(f"{CROWD} visitors who follow one link", figure, f"{PROMPT} s", view <= PROMPT)
+    report(
+        f"{CROWD} visitors who follow one link within {seconds} s",
+        figure,
+        f"{PROMPT} s",
+        view <= PROMPT,
+    )
 
 
 def beside_a_flood(dragged):
@@ -224,7 +229,8 @@ if __name__ == "__main__":
     files, first_visit, one_drag = record("/", "p-p11")
     capacity("/", one_drag)
     capacity("/lyapunov", record("/lyapunov", "p-p11")[2])
-    shared_link(files, first_visit)
+    shared_link(files, first_visit, CYCLE)
+    shared_link(files, first_visit, 2)
     beside_a_flood(one_drag)
     largest_job(one_drag)
     memory()

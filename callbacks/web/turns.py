@@ -19,6 +19,8 @@ MOST_RUNNING, MOST_EACH = 6, 2  # jobs at once, and those of one urgency for one
 MOST_WAITING, MOST_BYTES = 48, 64 * 2**20
 SHORT = 0.25  # seconds for which a job holds up others of its urgency
 PATIENCE = 3.0  # seconds that a job may wait
+BACKLOG = 0.5  # of the patience; a queue that would take longer to clear is cut at once
+LATEST = 0.1  # the weight of the latest job in the usual time
 HEAVY, MEMORY = 2.0, 10.0  # seconds of CPU, and the time in which they are half forgotten
 MOST_REMEMBERED = 10_000  # visitors
 LOOK_EVERY = 0.05  # seconds
@@ -46,6 +48,7 @@ class _Job:
 class Turns:
     def __init__(self, patience: float = PATIENCE, most_waiting: int = MOST_WAITING) -> None:
         self._patience, self._most_waiting = patience, most_waiting
+        self._usual = 0.0  # seconds for which recent jobs held up others
         self._changed = threading.Condition()
         self._waiting: list[_Job] = []
         self._running: list[_Job] = []
@@ -82,6 +85,7 @@ class Turns:
         """Whoever has the most jobs waiting loses the least urgent and latest."""
         while (
             len(self._waiting) > self._most_waiting
+            or (len(self._waiting) - 1) * self._usual > BACKLOG * self._patience
             or sum(job.size for job in self._waiting) > MOST_BYTES
         ):
             queued = Counter(job.visitor for job in self._waiting)
@@ -117,5 +121,6 @@ class Turns:
             with self._changed:
                 used = self._lately_used(visitor) + time.thread_time() - started
                 self._used[visitor] = used, time.monotonic()
+                self._usual += LATEST * (min(time.monotonic() - job.since, SHORT) - self._usual)
                 self._running.remove(job)
                 self._changed.notify_all()

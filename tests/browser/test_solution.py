@@ -2,7 +2,7 @@ def test_phase_opens_on_a_saddle_until_the_visitor_has_chosen(visitor):
     visitor.open().go("Phase")
     assert visitor.value("select-model") == "ramsey"
     visitor.go("Determinacy")
-    assert visitor.query["model"] == "new_keynesian"
+    assert visitor.value("select-model") == "new_keynesian"
     visitor.choose("model", "cagan")
     visitor.go("Phase")
     assert visitor.query["model"] == "cagan"
