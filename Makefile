@@ -24,6 +24,7 @@ lint: .venv/.developing
 bench: .venv/.developing
 	$(BIN)/python -m benchmarks.maps
 	$(BIN)/python -m benchmarks.dynare
+	$(BIN)/python -m benchmarks.large
 	$(BIN)/python -m benchmarks.counting
 	$(BIN)/python -m benchmarks.switching
 	$(BIN)/python -m benchmarks.startup

@@ -207,17 +207,20 @@ def _record(model: Model, solution: Solution, advice: Advice) -> dict[str, Any]:
 def run_check(arguments: argparse.Namespace) -> None:
     model, options = _load(arguments)
     solution = _solve(model, options)
-    advice = _advice(model, solution, math.inf if arguments.all else ADVICE_BUDGET)
+    budget = math.inf if arguments.all else ADVICE_BUDGET
     if arguments.json:
-        print(json.dumps(_record(model, solution, advice), indent=2, allow_nan=False))
+        record = _record(model, solution, _advice(model, solution, budget))
+        print(json.dumps(record, indent=2, allow_nan=False))
         return
     print(
         f"{model.title}: {solution.verdict.value} (criterion: {solution.criterion})",
         solution.reason,
-        *solution.hints,
         sep="\n",
+        flush=True,  # a large model's searches take far longer than its verdict
     )
-    _print_advice(advice)
+    for hint in solution.hints:
+        print(hint)
+    _print_advice(_advice(model, solution, budget))
     for regime in range(1, len(model.regimes) + 1):
         print(f"\nRoots of regime {regime} on its own:" if len(model.regimes) > 1 else "\nRoots:")
         for root in solution.frozen(regime).diagnosis.roots:

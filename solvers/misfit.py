@@ -1,7 +1,9 @@
 """How far a solution is from satisfying its equations, in the model's own units."""
 
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -54,20 +56,19 @@ def misfit(
     """
     with np.errstate(all="ignore"):
         gap = np.abs(forcing + sum(matrix @ values for matrix, values in products))
-        terms = np.abs(forcing) + sum(
-            np.abs(matrix) @ np.abs(values) for matrix, values in products
-        )
-        weights = np.sum([np.abs(matrix) for matrix, _ in products], axis=0)
+        terms = np.abs(forcing) + sum(abs(matrix) @ np.abs(values) for matrix, values in products)
+        weights: Array = reduce(operator.add, (abs(matrix) for matrix, _ in products))
         seen = [values for _, values in products] + ([] if beside is None else [beside])
-        moves = np.abs(seen).max(axis=0)
-        totals = weights.sum(axis=1, keepdims=True)
+        moves = reduce(np.maximum, map(np.abs, seen))
+        totals = weights.sum(axis=1)[:, None]
         pushes = np.broadcast_to(np.where(totals > 0, np.abs(forcing) / totals, 0), gap.shape)
         largest = np.vstack([moves, pushes]).max(axis=0)
         shares = np.where(moves > 0, moves / largest, 0).max(axis=1, initial=0)
 
         def worst(allowed: Array) -> float:
             ratios = np.where(gap == 0, 0, gap / (terms + FLOOR * np.outer(allowed, largest)))
-            return float(np.nan_to_num(ratios, nan=np.inf, posinf=np.inf).max(initial=0))
+            top = float(ratios.max(initial=0))
+            return np.inf if np.isnan(top) else top
 
         return Misfit(worst(totals), worst(weights @ shares))
 

@@ -42,7 +42,7 @@ class Advice:
 def subject_of(view: View) -> str:
     """Changes whenever the advice would."""
     asked = view.path, view.input, view.system, view.x, view.y, view.arguments()
-    return links.digest(repr((view.model.text, asked, sorted(view.parameters.items()))))
+    return links.digest(repr((view.model.digest, asked, sorted(view.parameters.items()))))
 
 
 @once_per_view
@@ -59,7 +59,7 @@ def _names(view: View) -> list[str]:
 @once_per_view
 def thresholds_of(view: View) -> dict[str, Threshold]:
     survey = _survey(view)
-    key = links.digest(view.model.text), survey.question, tuple(sorted(view.parameters.items()))
+    key = view.model.digest, survey.question, tuple(sorted(view.parameters.items()))
     if (known := _FOUND.find((key, view.x, view.y))) is not None:
         return known
     budget = min(SEARCH_BUDGET + FEWEST_CELLS * cell_cost(survey.model, survey.question), LONGEST)

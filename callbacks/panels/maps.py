@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from callbacks.state import links
 from callbacks.state.caches import Cache
 from callbacks.state.leading import in_order, range_of
 from callbacks.state.view import PARAMETER, View, once_per_view
@@ -66,7 +65,7 @@ def traced_map(
     earlier = _earlier(view.carry if resume else "")
     overrides = tuple(sorted(plan.overrides.items()))
     drawn = (
-        links.digest(view.model.text),
+        view.model.digest,
         plan.question,
         overrides,
         plan.names,

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-from callbacks.state import links
 from callbacks.state.caches import Cache
 from callbacks.state.view import View, once_per_view
 from layouts import verdicts
@@ -47,7 +46,7 @@ def solve(view: View, criterion: str | None = None) -> Solution:
     if size < WORTH_KEEPING or view.filmed:
         return Solution(compiled, view.parameters, question)
     # Each instalment of a slow map shows the same verdict beside it.
-    key = links.digest(view.model.text), question, tuple(sorted(view.parameters.items()))
+    key = view.model.digest, question, tuple(sorted(view.parameters.items()))
     return _SOLVED.find(key) or _SOLVED.keep(key, Solution(compiled, view.parameters, question))
 
 

@@ -7,7 +7,6 @@ import math
 
 import numpy as np
 
-from callbacks.state import links
 from callbacks.state.caches import Cache
 from callbacks.state.numbers import Span
 from solvers import ModelError, work
@@ -29,7 +28,7 @@ def leading(model: Model) -> dict[str, Threshold]:
     """Best first. Empty for a file that names its own axes, whose author has chosen."""
     if model.compiled.description.axes:
         return {}
-    key = links.digest(model.text)
+    key = model.digest
     if (known := _RANKED.find(key)) is not None:
         return known
     try:

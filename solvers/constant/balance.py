@@ -1,6 +1,9 @@
 """Scale equations and variables so that no verdict depends on their units."""
 
+from typing import cast
+
 import numpy as np
+from scipy import sparse
 
 from solvers.verdict import Array
 
@@ -8,13 +11,19 @@ from solvers.verdict import Array
 RESTRAINT = 0.01
 NOISE = 1e-12  # of the largest entries in the same row and column
 HARMLESS_SHRINKING = 2.0**-8
+SPARSE_FROM = 150  # rows; so large a system is mostly zeros
+
+
+def compact(matrix: Array) -> Array:
+    """The same matrix, in a form that multiplies quickly if it is large."""
+    return cast(Array, sparse.csr_array(matrix)) if len(matrix) > SPARSE_FROM else matrix
 
 
 def _fit_logs(logs: Array, weights: Array) -> tuple[Array, Array]:
     """Row and column terms that bring the weighted logarithms closest to zero (Ward's scaling)."""
     per_row = weights.sum(axis=1) + RESTRAINT
     shares, weighted = weights / per_row[:, None], weights * logs
-    normal = np.diag(weights.sum(axis=0) + RESTRAINT) - weights.T @ shares
+    normal = np.diag(weights.sum(axis=0) + RESTRAINT) - compact(weights).T @ shares
     columns = np.linalg.solve(normal, shares.T @ weighted.sum(axis=1) - weighted.sum(axis=0))
     return -weighted.sum(axis=1) / per_row - shares @ columns, columns
 

@@ -8,10 +8,13 @@ from scipy import linalg
 
 from solvers.constant.blocks import simultaneous_blocks
 from solvers.constant.pencil import Split, growth, ratios
+from solvers.constant.qz import some_eigenvectors
 from solvers.errors import counted, listing
 from solvers.verdict import UNIT_TOLERANCE, Array, Verdict
 
 DESCRIBED = 80  # roots get their variables up to this size, and whenever something is amiss
+ALL_DESCRIBED = 300  # in a larger model that is determinate, only the unit roots do
+LEAST_SHARE, MOST_NAMES = 0.2, 4  # of the variables that are named with a root
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,11 @@ def singular_pencil(
     return Diagnosis("singular", reason, 0, 0, ())
 
 
+def _participation(split: Split, pulled: Array, right: Array) -> Array:
+    shapes = np.abs(split.z @ right)
+    return np.abs(split.z @ pulled) * shapes + 1e-12 * shapes
+
+
 def _modes(
     split: Split, errors: Array, variables: Sequence[str]
 ) -> tuple[list[tuple[str, ...]], Array, Array]:
@@ -101,15 +109,26 @@ def _modes(
     found = ratios(*values)
     left = left / np.linalg.norm(left, axis=0)
     pulled = np.where(np.isfinite(found), split.lam.T @ left.conj(), split.omega.T @ left.conj())
-    shapes = np.abs(split.z @ right)
-    parts = np.abs(split.z @ pulled) * shapes + 1e-12 * shapes
+    parts = _participation(split, pulled, right)
     control = np.linalg.norm(left.conj().T @ (split.q @ errors), axis=1)
     free, order = np.where(np.isfinite(found), found, 1e30), []
     for root in np.where(np.isfinite(split.roots), split.roots, 1e30):
         order.append(int(np.abs(free - root).argmin()))
         free[order[-1]] = 1e60
-    names = [_leading_names(parts[:, k], variables, 0.2, 4) for k in order]
+    names = [_leading_names(parts[:, k], variables, LEAST_SHARE, MOST_NAMES) for k in order]
     return names, control[order], (parts / parts.sum(axis=0))[:, order]
+
+
+def _names_of_some(split: Split, chosen: Array, variables: Sequence[str]) -> list[tuple[str, ...]]:
+    """The variables of the `chosen` finite roots, and none for the others."""
+    names: list[tuple[str, ...]] = [()] * len(chosen)
+    if chosen.any():
+        places, left, right = some_eigenvectors(split.omega, split.lam, chosen)
+        left = left / np.linalg.norm(left, axis=0)
+        parts = _participation(split, split.lam.T @ left.conj(), right)
+        for place, column in zip(places, parts.T, strict=True):
+            names[place] = _leading_names(column, variables, LEAST_SHARE, MOST_NAMES)
+    return names
 
 
 def _suspects(
@@ -142,7 +161,10 @@ def diagnose(
     unit = np.abs(rate - (0 if continuous else 1)) <= UNIT_TOLERANCE
     names: list[tuple[str, ...]] = [()] * size
     at_fault = np.zeros(size, bool)
-    if size <= DESCRIBED or verdict != Verdict.determinate or unit.any():
+    is_triangular = not np.tril(split.lam, -1).any()
+    if size > ALL_DESCRIBED and verdict == Verdict.determinate and is_triangular:
+        names = _names_of_some(split, unit, variables)
+    elif size <= DESCRIBED or verdict != Verdict.determinate or unit.any():
         names, control, shares = _modes(split, errors, variables)
         if verdict != Verdict.determinate:
             cleared = suspected(verdict) @ shares < 0.5 if suspected else np.zeros(size, bool)

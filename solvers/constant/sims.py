@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from solvers import checks
+from solvers.constant.balance import compact
 from solvers.constant.diagnosis import Diagnosis, diagnose, singular_pencil
 from solvers.constant.foresight import Foresight
 from solvers.constant.motion import Moments, Motion
@@ -274,13 +275,17 @@ def _misfit(
     dynamics, impact, sunspots = solution.dynamics, solution.impact, solution.sunspots
     if dynamics is None or impact is None or sunspots is None or solution.constant is None:
         return None
+    g0, g1 = compact(g0), compact(g1)
     path = [np.hstack([impact, sunspots])]
     shocks = np.pad(psi, ((0, 0), (0, solution.degree)))
     surprises = errors @ (errors.T @ (g0 @ path[0] - shocks))
     surprises = without_noise(surprises, np.abs(surprises).max(axis=0))
     worst = misfit([(g0, path[0])], -shocks - surprises)
+    remembered = dynamics.any(axis=0)
+    step = dynamics[:, remembered]
     for _ in range(CHECKED_PERIODS):
-        path.append(without_noise(dynamics @ path[-1], np.abs(dynamics) @ np.abs(path[-1])))
+        past = path[-1][remembered]
+        path.append(without_noise(step @ past, np.abs(step) @ np.abs(past)))
     # Later periods may be nothing but rounding, so each is judged beside the first.
     for before, after in pairwise(path):
         worst |= misfit([(g0, after), (-g1, before)], beside=path[0])
@@ -316,7 +321,7 @@ def _solve_scaled(
     beyond = left[:, rank:].T  # what no expectational error can reach
     free, strength, _ = np.linalg.svd(q1 @ errors @ right[rank:].T, full_matrices=False)
     free = free[:, strength > SPAN]
-    shocks = q2 @ _unit_columns(psi)
+    shocks = q2 @ compact(_unit_columns(psi))
     rest = _suppressed_level(split, q2 @ c, continuous)
     exists = rest is not None and bool(np.abs(beyond @ shocks).max(initial=0) < SPAN)
     verdict = verdict_of(exists, unique=not free.size)
@@ -358,11 +363,11 @@ def _with_matrices(
     continuous: bool,
 ) -> SimsSolution:
     g0, g1, c, psi, errors = system
-    k = split.kept
+    g0, g1, k = compact(g0), compact(g1), split.kept
     z1, z2 = split.z[:, :k], split.z[:, k:]
     # Λ₁₁⁻¹(Q₁ - ΦQ₂): the combinations of equations that hold no expectational error.
     clean = np.linalg.solve(split.lam[:k, :k], split.q[:k] - phi @ split.q[k:])
-    coupling, past, loading = clean @ g0 @ z2, clean @ g1, clean @ psi
+    coupling, past, loading = clean @ (g0 @ z2), clean @ g1, clean @ compact(psi)
     level = z2 @ rest
     offset = clean @ c - (0 if continuous else coupling @ rest)
     dynamics, impact = z1 @ past, z1 @ loading

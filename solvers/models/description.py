@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING
 from solvers.models.graph import Graph, Node
 
 if TYPE_CHECKING:
+    from solvers.models.stages import Stage
     from solvers.models.steady import SteadyState
+
+HOMOTOPY = "share of the homotopy"  # is "held" while a steady state is led to its goal
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,8 @@ class Description:
     """Formulas read these inputs: ("variable" | "shock", name, date), ("steady", name) for a
     variable's steady state, ("override", name) for a parameter that the user sets,
     ("regime", "", date), ("held", name, date) for a switching parameter that is held at a value,
-    and ("solved", name, k) for a variable in stages[k], a steady state from earlier in the file.
+    and ("solved", name, k) for a variable in stages[k]: a steady state from earlier in the file,
+    or something that only a search gives.
     """
 
     graph: Graph = field(default_factory=Graph)
@@ -51,10 +55,15 @@ class Description:
     steady: dict[str, Node] = field(default_factory=dict)  # of variables and shocks
     predetermined: set[str] = field(default_factory=set)
     started: set[str] = field(default_factory=set)  # the names that were given a value there
-    stages: dict[int, "SteadyState"] = field(default_factory=dict)
+    stages: dict[int, "SteadyState | Stage"] = field(default_factory=dict)
     steady_is_guess: bool = True
     check_steady: bool = True
     steady_advice: str = ""
+    steady_source: str = "steady_state_model"
+    objections: dict[str, Node] = field(default_factory=dict)  # why its code may fail, and where
+    homotopy_steps: int = 0
+    multipliers: int = 0  # the last variables, if a planner's conditions were derived
+    trend_tests: dict[str, Node] = field(default_factory=dict)  # residuals on a higher trend
     loglinear: bool = False
     declared_linear: bool = False
     growth_bound: float = 1.0  # the largest modulus that counts as stable, before the tolerance
@@ -66,6 +75,7 @@ class Description:
     transition: list[Node] = field(default_factory=list)  # row by row
     pattern: str | None = None
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    likely: dict[str, tuple[float, float]] = field(default_factory=dict)  # by bounds or a prior
     axes: list[str] = field(default_factory=list)
     shown: list[str] = field(default_factory=list)
     reported: list[str] = field(default_factory=list)  # the variables after stoch_simul

@@ -64,7 +64,7 @@ class Formulas:
             elif kind == "steady":
                 steady.append((column, order[name]))
             elif kind == "solved":
-                solved.setdefault(stage, []).append((column, order[name]))
+                solved.setdefault(stage, []).append((column, model.stages[stage].names.index(name)))
         self._steady = np.array(steady, int).reshape(-1, 2).T
         self._solved = [(model.stages[k], np.transpose(places)) for k, places in solved.items()]
         earlier = [name for stage, _ in self._solved for name in stage.moved_by]
@@ -116,7 +116,9 @@ class Dependence:
         def mark(key: Key) -> int:
             kind, name, stage = key
             if kind == "solved":
-                return self._bits(model.stages[stage].moved_by)
+                return self._bits(model.stages[stage].moved_by) | self._REGIME * (
+                    len(model.regimes) > 1
+                )
             return {
                 "override": self._bits([name]),
                 "steady": self._STEADY,

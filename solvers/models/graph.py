@@ -4,7 +4,7 @@ A node is an index, and always comes after its operands, so no method here recur
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -107,6 +107,8 @@ class Graph:
             (b, Op.SUBTRACT),
         ):
             return ZERO
+        if op == Op.UNLESS_NAN and a in self.numbers:
+            return b if math.isnan(self.numbers[a]) else a
         return self._intern((op, a, b), (op, a, b))
 
     def add(self, a: Node, b: Node) -> Node:
@@ -130,12 +132,13 @@ class Graph:
             self.make(Op.WHEN, self.subtract(ONE, condition), otherwise),
         )
 
-    def reach(self, roots: Iterable[Node]) -> list[Node]:
-        """The roots and everything they are made of, operands first."""
+    def reach(self, roots: Iterable[Node], ends: Container[Node] = ()) -> list[Node]:
+        """The roots and everything they are made of, operands first, but nothing below `ends`."""
         seen = set(roots)
         stack = list(seen)
         while stack:
-            for operand in self._steps[stack.pop()][1:]:
+            node = stack.pop()
+            for operand in () if node in ends else self._steps[node][1:]:
                 if operand not in seen:
                     seen.add(operand)
                     stack.append(operand)
@@ -155,6 +158,22 @@ class Graph:
     def keys_below(self, root: Node) -> list[Key]:
         """The inputs of one formula of a finished model."""
         return [self.keys[node] for node in self.reach([root]) if node in self.keys]
+
+    def evaluate(
+        self, roots: Sequence[Node], read: Callable[[Key], float], known: dict[Node, float]
+    ) -> list[float]:
+        """For one setting, with read(key) for the inputs. `known` keeps what is worked out."""
+        for node in self.reach(roots, known):
+            op, a, b = self._steps[node]
+            if node in known:
+                continue
+            if node in self.keys:
+                known[node] = read(self.keys[node])
+            else:
+                known[node] = (
+                    self.numbers[node] if op == Op.NUMBER else apply(int(op), known[a], known[b])
+                )
+        return [known[root] for root in roots]
 
     def marks_below(self, roots: list[Node], mark: Callable[[Key], int]) -> list[int]:
         """For each root, the union of the bits that `mark` gives to its inputs."""
@@ -179,6 +198,21 @@ class Graph:
                 active[node] = None
         return active
 
+    def fixed_parts(self, roots: list[Node], moving: Iterable[Node]) -> list[Node]:
+        """The largest formulas within the roots that are not numbers, and read none of `moving`."""
+        active, fixed = set(moving), dict.fromkeys(roots)
+        for node in self.below(roots):
+            operands = self._steps[node][1:]
+            if active.intersection(operands):
+                active.add(node)
+                fixed |= dict.fromkeys(operands)
+        return [node for node in fixed if node not in active and node not in self.numbers]
+
+    def logarithms(self, roots: Iterable[Node]) -> dict[Node, Node]:
+        """Each logarithm in these formulas, with its argument."""
+        steps = ((node, self._steps[node]) for node in self.below(roots))
+        return {node: a for node, (op, a, _) in steps if op == Op.LOG}
+
     def corners(self, roots: Iterable[Node]) -> dict[Node, Node]:
         """The steps that jump as variables move, each with a formula that is zero at the jump."""
         gaps = {}
@@ -190,12 +224,19 @@ class Graph:
                 gaps[node] = self.subtract(a, self.make(Op.FLOOR, self.add(a, self.number(0.5))))
         return gaps
 
-    def substitute(self, roots: list[Node], replace: Callable[[Key], Node | None]) -> list[Node]:
-        """The same formulas with some inputs replaced; `replace` returns None to keep one."""
+    def substitute(
+        self,
+        roots: list[Node],
+        replace: Callable[[Key], Node | None],
+        parts: Mapping[Node, Node] | None = None,
+    ) -> list[Node]:
+        """The same formulas with some inputs or `parts` replaced. None from `replace` keeps one."""
         moved: dict[Node, Node] = {}
         for node in self.below(roots):
             op, a, b = self._steps[node]
-            if op == Op.INPUT:
+            if parts and node in parts:
+                moved[node] = parts[node]
+            elif op == Op.INPUT:
                 new = replace(self.keys[node])
                 if new is not None:
                     moved[node] = new
@@ -260,6 +301,21 @@ class Graph:
             case Op.LOG_GAMMA:
                 raise ModelError("The gamma function may take parameters, but not variables.")
         return ZERO  # comparisons, sign and floor
+
+    def function(self, inputs: Sequence[Node], roots: list[Node]) -> Tape:
+        """A tape whose columns are the values of these nodes, be they inputs or whole formulas."""
+        column = {node: k for k, node in enumerate(inputs)}
+        nodes = self.reach([ZERO, *roots], column)
+        place = {node: k for k, node in enumerate(nodes)}
+
+        def step(node: Node) -> tuple[Op, int, int]:
+            op, a, b = self._steps[node]
+            is_given = node in column and op != Op.NUMBER
+            return (Op.INPUT, column[node], 0) if is_given else (op, place[a], place[b])
+
+        numbers = np.array([self.numbers.get(node, 0.0) for node in nodes])
+        wanted = np.array([place[root] for root in roots], np.int64)
+        return Tape((), np.array([*map(step, nodes)], np.int64), numbers, wanted)
 
     def tape(self, roots: list[Node]) -> Tape:
         nodes = self.reach([ZERO, *roots])

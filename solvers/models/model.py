@@ -1,5 +1,6 @@
 """The Model that users hold, and how one is loaded."""
 
+import hashlib
 import math
 import os
 import warnings
@@ -22,6 +23,7 @@ from solvers.models.margins import Points, Question, sets_aside
 from solvers.models.modfile.macros import read_text
 from solvers.models.modfile.reader import read_model
 from solvers.models.patterns import parse_pattern
+from solvers.models.project import Folder, Memory, Project
 from solvers.models.ranking import Survey
 from solvers.models.regimes import switching_text
 from solvers.models.repairs import Mender, Repair, repairs_of
@@ -57,12 +59,22 @@ class Model:
         warnings: Doubts about the file.
         skipped: The lines and options that were not used.
         text: The file's text.
+        digest: Differs between models whose texts or other files differ.
     """
 
     def __init__(
-        self, description: Description, name: str, text: str, path: Path | None = None
+        self,
+        description: Description,
+        name: str,
+        text: str,
+        path: Path | None = None,
+        project: Project | None = None,
     ) -> None:
         self.compiled, self.path = Compiled(description), path
+        self.project = project or (Folder(path) if path else Project())
+        self.digest = hashlib.sha256(
+            (self.project.digest + text).encode("utf-8", "replace")
+        ).hexdigest()
         self.name, self.title, self.text = name, description.title or name, text
         self.variables, self.shocks = tuple(description.variables), tuple(description.shocks)
         self.labels: Mapping[str, Label] = description.labels
@@ -268,7 +280,7 @@ class Model:
         self, solution: Solution, remedies: Mapping[str, Threshold], budget: float
     ) -> list[Repair]:
         def works(text: str | None, values: Mapping[str, float]) -> bool:
-            model = self.compiled if text is None else Compiled(read_model(text, self.path))
+            model = self.compiled if text is None else Compiled(read_model(text, self.project))
             question = replace(solution.question, effort=MAP)
             tried = Solution(model, {**solution.case.overrides, **values}, question)
             return tried.verdict == Verdict.determinate
@@ -299,7 +311,7 @@ class Model:
         )
 
     def with_text(self, text: str) -> "Model":
-        return Model(read_model(text, self.path), self.name, text, self.path)
+        return Model(read_model(text, self.project), self.name, text, self.path, self.project)
 
     def exact_path(
         self,
@@ -453,12 +465,16 @@ class Model:
         return f"Model({self.name!r}, {len(self.variables)} variables, {len(self.regimes)} regimes)"
 
 
-def parse_model(text: str, name: str = "model") -> Model:
-    """A model from the text of a .mod file. The disk is never read, so @#include is refused.
+def parse_model(
+    text: str, name: str = "model", files: Mapping[str, str | bytes] | None = None
+) -> Model:
+    """A model from the text of a .mod file. The disk is never read.
 
     Args:
         text: The file's text.
-        name: What to call the model, unless the file gives a title.
+        name: What to call the model, unless the file gives a title. With `files`, it is also the
+            file's own path among them, so that NAME_steadystate.m is found.
+        files: The files that it includes, loads or calls, by their paths.
 
     Returns:
         The model. Doubts about the file are in its `warnings`.
@@ -468,7 +484,10 @@ def parse_model(text: str, name: str = "model") -> Model:
     """
     if not isinstance(text, str):
         raise ModelError(f"text is {shorten(text)}; give the model file's text.", "text")
-    return Model(read_model(text), name, text)
+    if files is not None and not isinstance(files, Mapping):
+        raise ModelError(f"files is {shorten(files)}; give a dict of names and contents.", "files")
+    project = Project() if files is None else Memory(name, files)
+    return Model(read_model(text, project), name, text, project=project)
 
 
 @cache
@@ -498,7 +517,8 @@ def load_model(source: str | os.PathLike[str]) -> Model:
         )
     path = Path(source)
     text = read_text(path)
-    model = Model(read_model(text, path), path.stem, text, path)
+    project = Folder(path)
+    model = Model(read_model(text, project), path.stem, text, path, project)
     for warning in model.warnings:
         warnings.warn(warning, stacklevel=2)
     return model

@@ -14,6 +14,9 @@ def range_of(model: Compiled, name: str) -> Span:
     if name in model.description.ranges:
         return model.description.ranges[name]
     value = model.defaults[name]
+    if name in model.description.likely:
+        low, high = model.description.likely[name]
+        return min(low, value), max(high, value)
     is_a_share = name in model.chain.moved_by or name in model.persistences
     if SMALL <= value < 1 or (0 <= value <= 1 and is_a_share):
         return 0.0, 1.0

@@ -9,7 +9,7 @@ from scipy import optimize
 
 from solvers import work
 from solvers.errors import NoSteadyState, listing
-from solvers.models.description import Description
+from solvers.models.description import HOMOTOPY, Description
 from solvers.models.evaluation import Dependence, Formulas, Settings
 from solvers.models.graph import Node
 from solvers.models.linearise import at_steady_state
@@ -20,6 +20,7 @@ from solvers.verdict import Array
 ACCEPTED = 1e-5  # residual of a steady state that the file gives, relative to the equation's terms
 ROUNDED = 1e-3  # the same for one that is used with a warning, as Dynare would accept it
 UNMOVED = 1e-13  # the same for one that need not be looked for again
+OVERFLOW = 700  # its exponential is nearly the largest float
 UNDERFLOW = 1e-200
 HUGE = 1e10  # stands in for a residual that is not finite
 FIRST_STRIDE, SHORTEST_STRIDE = 0.125, 0.005  # shares of the way from the file's parameters
@@ -36,6 +37,7 @@ def written_zeros(values: Array) -> Array:
 class SteadyState:
     def __init__(self, model: Description) -> None:
         self.model = model
+        self.names: list[str] = model.variables
         nodes = at_steady_state(model, [equation.static for equation in model.equations])
         self.given = Formulas(model, [model.steady[name] for name in model.variables])
         self.residuals = Residuals(model, nodes)
@@ -43,6 +45,7 @@ class SteadyState:
         self.moved_by: dict[str, None] = self.given.moved_by | self.residuals.formulas.moved_by
         self.newton = Newton(model, nodes, self.residuals) if model.steady_is_guess else None
         self._zeros = self._conditions(nodes)
+        self._objections = Formulas(model, list(model.objections.values()))
 
     def judged(self, settings: Settings, values: Array) -> Point:
         """The residuals of values that were written down, and so may be rounded."""
@@ -119,17 +122,46 @@ class SteadyState:
 
     def _from_the_guess(self, settings: Settings, guess: Array) -> Array:
         assert self.newton is not None
-        found = self.newton.solve(settings, guess)
+        found = self.newton.solve(settings, self._with_multipliers(settings, guess))
         # With a unit root and rounded parameters, no point does better than a good guess.
         good_enough = np.isnan(found[:, 0]) & self.holds(settings, guess)
         return np.where(good_enough[:, None], guess, found)
 
+    def _with_multipliers(self, settings: Settings, guess: Array) -> Array:
+        """The planner's conditions are linear in them, so least squares gives the best start."""
+        count = self.model.multipliers
+        if not count or self.newton is None:
+            return guess
+        start = np.nan_to_num(guess)
+        slopes = self.newton.jacobian(settings, start)[0][:, :, -count:]
+        gaps = np.nan_to_num(self.residuals.formulas(settings, start), posinf=0, neginf=0)
+        start[:, -count:] -= (np.linalg.pinv(slopes) @ gaps[..., None])[..., 0]
+        return start
+
+    def _by_homotopy(self) -> Array:
+        """From the values at which the file's guess is good, in the steps that it asks for."""
+        assert self.newton is not None
+        shares = np.linspace(0, 1, self.model.homotopy_steps + 1)
+        steps = [Settings({}, held={HOMOTOPY: np.array([share])}) for share in shares]
+        found = self._searched(steps[0])
+        for settings in steps[1:]:
+            found = self.newton.solve(settings, found)
+        return found
+
     @cached_property
     def _baseline(self) -> Array:
         """The steady state at the file's own parameters, by slower methods too."""
+        if self.model.homotopy_steps and np.isfinite(found := self._by_homotopy()).all():
+            return found
+        return self._searched(Settings({}))
+
+    def _searched(self, settings: Settings) -> Array:
         assert self.newton is not None
-        settings = Settings({})
         guess = self.given(settings)
+        if not np.isfinite(self.residuals.formulas(settings, guess)).all():
+            # A level may have been written where its logarithm belongs.
+            guess = np.where(guess > OVERFLOW, np.log(guess.clip(OVERFLOW)), guess)
+        guess = self._with_multipliers(settings, guess)
         found = self._from_the_guess(settings, guess)
         if np.isfinite(found).all():
             return found
@@ -184,7 +216,10 @@ class SteadyState:
         offenders = self.offenders(self.judged(settings, given))
         undefined = [self.model.variables[k] for k in np.flatnonzero(~np.isfinite(given[0]))]
         line = None
-        if undefined:
+        met = zip(self.model.objections, self._objections(settings)[0], strict=True)
+        if objection := next((why for why, holds in met if holds == 1), ""):
+            message = f"There is no steady state at these parameters. {objection}"
+        elif undefined:
             message = (
                 f"There is no steady state at these parameters: {listing(undefined)} cannot be"
                 " computed."
@@ -198,7 +233,7 @@ class SteadyState:
             )
             message = f"No steady state was found. {obstacle}"
         else:
-            message = f"steady_state_model does not solve the equations: {offenders}."
+            message = f"{self.model.steady_source} does not solve the equations: {offenders}."
         failure = NoSteadyState(f"{message} {self.model.steady_advice}".strip())
         failure.line = line
         return failure

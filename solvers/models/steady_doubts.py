@@ -8,7 +8,7 @@ from scipy import linalg
 from solvers.errors import listing
 from solvers.models.evaluation import Formulas, Settings
 from solvers.models.linearise import Linearisation, at_steady_state
-from solvers.models.steady import ACCEPTED, SteadyState
+from solvers.models.steady import ACCEPTED, ROUNDED, SteadyState
 from solvers.verdict import Array
 
 AT_A_CORNER = 1e-9  # the distance from it, relative to the terms
@@ -29,6 +29,8 @@ class SteadyDoubts:
         corners = graph.corners([*np.ravel(sides).tolist(), *self.model.expectations.values()])
         self._corners = list(corners)
         self._gaps = Formulas(self.model, at_steady_state(self.model, list(corners.values())))
+        trends = at_steady_state(self.model, list(self.model.trend_tests.values()))
+        self._on_a_higher_trend = Formulas(self.model, trends)
 
     def at(self, settings: Settings) -> list[str]:
         """`settings` has a row for each regime that occurs."""
@@ -46,6 +48,7 @@ class SteadyDoubts:
                 *self._collapse(first, rest),
                 *self._continuum(first, rest),
                 *self._logarithms(rest[0]),
+                *self._unbalanced(first, rest),
             ]
 
     def _rests_at_zero(self, settings: Settings) -> bool:
@@ -53,7 +56,12 @@ class SteadyDoubts:
         is_linear = not (
             self.coefficients.needs_steady_state or self._corners or self.linear.curved
         )
-        if not is_linear or self.model.loglinear or self.steady.given(settings).any():
+        if (
+            not is_linear
+            or self.model.loglinear
+            or self.model.trend_tests
+            or self.steady.given(settings).any()
+        ):
             return False
         zero = np.zeros((settings.count, len(self.model.variables)))
         return not self.steady.residuals.formulas(settings, zero).any()
@@ -155,6 +163,16 @@ class SteadyDoubts:
             yield (
                 "loglinear needs a positive steady state, so the responses of"
                 f" {self._named(np.flatnonzero(rest <= 0))} are in levels and not in logarithms."
+            )
+
+    def _unbalanced(self, settings: Settings, rest: Array) -> Iterator[str]:
+        gaps, sizes = self._on_a_higher_trend.with_sizes(settings, rest)
+        fails = zip(self.model.trend_tests, np.abs(gaps[0]) > ROUNDED * sizes[0], strict=True)
+        if names := [name for name, does in fails if does]:
+            yield (
+                f"The declared trends do not cancel in {listing(names, 4)}, so there is no balanced"
+                " growth, and the answer holds only while the trends are at one. Check the"
+                " deflators."
             )
 
     def _named(self, variables: Array) -> str:

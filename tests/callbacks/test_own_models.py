@@ -104,7 +104,7 @@ def test_a_browser_cannot_name_a_file(tmp_path):
     answer = view("/model", query={"model": str(path)})
     assert answer["query"]["model"] == "new_keynesian" and answer["dropped"]
     assert (
-        "needs a file on disk"
+        "is missing from the project"
         in view("/model", edits={"source": f'@#include "{path}"'})["errors"]["source"]
     )
 

@@ -1,156 +1,302 @@
-"""Follow a file's assignments in order, to its parameters, starting values and shocks."""
+"""Follow a file's statements in order, to its parameters, starting values and shocks."""
 
-from dataclasses import replace
+import math
+import re
+from functools import partial
 
-import numpy as np
-
-from solvers.models.graph import ONE, ZERO, Node
-from solvers.models.modfile.scanner import Scanner
-from solvers.models.modfile.script import Assignment, Event, Rest, ShockBlock
+from solvers.errors import shorten, suggestion
+from solvers.models.graph import ONE
+from solvers.models.matlab.values import Exhausted, MatlabError
+from solvers.models.modfile.estimates import Estimates
+from solvers.models.modfile.ledger import Assignment, Ledger
+from solvers.models.modfile.options import HARMLESS_STATEMENTS, options_of
+from solvers.models.modfile.passages import Passage, deepening, is_code, passages
+from solvers.models.modfile.policy import POLICY_OPTIONS, Planner
+from solvers.models.modfile.resting import Resting
+from solvers.models.modfile.scanner import POLICIES, SIMULATIONS, Scanner
+from solvers.models.modfile.script import guess_at
 from solvers.models.modfile.shocks import Shocks
+from solvers.models.modfile.statements import Statement, words
 from solvers.models.modfile.values import Values
+from solvers.models.modfile.workspace import Changes
+from solvers.text import decode, tidy
 
-_NO_START = (
-    "The file has no initval or steady_state_model block. If its steady state is in a separate"
-    " _steadystate.m file, copy it into such a block."
-)
-SAME_VALUE = 1e-12
+_SHOCK_OPTIONS = words("overwrite surprise learnt_in")
+_ESTIMATES = ("estimated_params", "estimated_params_init", "estimated_params_bounds")
+_FIELD = re.compile(r"options_\.([\w.]+)\s*=(?!=)")
+
+
+class _Fixed(Exception):
+    """The command that fixes the model is reached, within a loop or a condition."""
 
 
 class Calibration:
-    """`needed` are the names in the equations. Parameters that switch are left as inputs.
-
-    `stages` receives the model as it stood at each `steady` whose result the file goes on to use.
-    """
+    """`mentioned` are the names in the equations."""
 
     def __init__(
-        self, scanner: Scanner, values: Values, needed: set[str], switching: set[str]
+        self, scanner: Scanner, values: Values, mentioned: set[str], planner: Planner | None
     ) -> None:
-        self.scanner, self.values, self.switching = scanner, values, switching
-        self.model, self.graph = scanner.model, scanner.model.graph
-        self.levels = [*self.model.variables, *self.model.shocks]
-        self.starts = dict.fromkeys(self.levels, ZERO)
-        self.stages: list[tuple[dict[str, Node], dict[str, Node]]] = []  # formulas, starts
-        self.closed_form = [
-            item
-            for block in scanner.closed_form
-            for item in scanner.assignments(block)
-            if item.name not in switching
-        ]
-        self.last: dict[str, Assignment] = {}  # the one that a parameter's slider replaces
-        self.needed = needed | {*self.levels, *self._mentioned(self.closed_form)}
-
-    def _mentioned(self, assignments: list[Assignment]) -> set[str]:
-        return {
+        self.scanner, self.values, self.planner = scanner, values, planner
+        self.model, self.source, self.workspace = scanner.model, scanner.source, values.workspace
+        needed = {*mentioned, *values.formulas}
+        needed |= {
             name
-            for item in assignments
-            for name in self.values.source.names(item.at, max(item.end, item.at))
+            for block in scanner.closed_form
+            for span in block.body
+            for name in self.source.names(*span)
         }
+        self.ledger, self.shocks = Ledger(values, needed), Shocks(self.model, values)
+        self.resting = Resting(self.ledger, scanner.closed_form)
+        needed |= values.parameters if self.resting.file else set()
+        self._helpers: list[tuple[str, str]] = []  # count as skipped unless they are read
+        self._has_shocks = False
 
-    def run(self, external: str) -> None:
-        values, shocks = self.values, Shocks(self.model, self.values)
-        values.formulas = dict(self.starts)
-        values.formulas |= {name: self.graph.input("switch", name) for name in self.switching}
-        events = self._events()
-        followed = [item for item, counts in events if counts and isinstance(item, Assignment)]
-        self.last = {item.name: item for item in followed + self.closed_form if not item.for_matlab}
-        for position, (event, counts) in enumerate(events):
-            if isinstance(event, Assignment):
-                follow = self._assign if counts else self._too_late
-                follow(event)
-            elif isinstance(event, ShockBlock):
-                shocks.read_block(event.block)
-            elif not isinstance(event, Rest):
-                shocks.read_size(event)
-            elif position + 1 < len(events) and not isinstance(events[position + 1][0], Rest):
-                self._rest()
-        guesses = dict(self.starts)
-        for item in self.closed_form:
-            self._assign(item)
-        self._set_steady_state(guesses, external)
+    def run(self) -> None:
+        scanner, values = self.scanner, self.values
+        estimates = Estimates(self.ledger, scanner.all_of(*_ESTIMATES))
+        assigned = {each.word for each in scanner.program if each.kind.startswith("assignment")}
+        estimates.fill_in(values.parameters - assigned)
+        for passage in passages(self.source, scanner.program):
+            self._follow(passage)
+        self._after_the_end()
+        self._take_matlab_s_copies()
+        estimates.fill_in(values.parameters)
+        self.resting.finish(self.planner.instruments if self.planner else None)
+        estimates.finish()
+        if self.planner:
+            self.planner.read_discount(self.ledger, insist=True)
+        read = self.workspace.machine.asked_for
+        used = {line for name, line in self._helpers if name in read}
+        self.model.skipped = [line for line in self.model.skipped if line not in used]
 
-    def _events(self) -> list[tuple[Event, bool]]:
-        """Each event, and whether it counts. After `check` the model itself may not change."""
-        events: list[tuple[Event, bool]] = []
-        assigned: set[str] = set()
-        for position, event in enumerate(self.scanner.script.events):
-            counts = True
-            if isinstance(event, Assignment):
-                if event.name in self.switching:
-                    continue
-                # Dynare would be left with no value at all, which nobody means.
-                event = replace(event, for_matlab=event.for_matlab and event.name in assigned)
-                assigned.add(event.name)
-                counts = position < self.scanner.late or event.name not in self.needed
-            events.append((event, counts))
-        return events
+    def _follow(self, passage: Passage) -> None:
+        first, *more = passage.statements
+        if not more and not is_code(self.source, first):
+            self._statement(first)
+            return
+        self.resting.catch_up()
+        ledger, values, model = self.ledger, self.values, self.model
+        before = None
+        if more:  # Dynare's own statements within it take effect as they are reached
+            before = dict(values.formulas), dict(ledger.starts), dict(model.covariance)
+        try:
+            self._run(passage)
+        except Exhausted as error:
+            raise self.source.error(
+                first.start, f"This MATLAB code cannot be followed. {error.words}"
+            ) from None
+        except MatlabError as error:
+            if before:
+                values.formulas, ledger.starts, model.covariance = before
+            self._guess(passage, error.words)
 
-    def _assign(self, item: Assignment) -> None:
-        values = self.values
-        values.apply(item, item.name in values.parameters and self.last.get(item.name) is item)
-        if item.starts and item.name in self.starts:
-            self.starts[item.name] = values.formulas[item.name]
-            self.model.started.add(item.name)
-        if item.for_matlab and self._differs(values.in_matlab[item.name], item.name):
+    def _run(self, passage: Passage) -> None:
+        workspace, first = self.workspace, passage.statements[0]
+        text, offsets = passage.code(self.source)
+        code = workspace.parsed(
+            text, lambda row: self.source.place(offsets[min(row, len(offsets) - 1)])
+        )
+        workspace.on_statement = partial(self._within_code, passage)
+        before = dict(workspace.top.variables)
+        try:
+            changes = workspace.run(code)
+        except _Fixed:
+            return
+        self._apply(changes, first)
+        changed = [
+            name for name, value in workspace.top.variables.items() if before.get(name) is not value
+        ]
+        self.ledger.in_matlab |= dict.fromkeys(self.values.parameters & set(changed), first.start)
+        is_a_helper = changes == Changes() and len(changed) <= 1 and len(passage.statements) == 1
+        if is_a_helper and first.word not in ("global", "addpath"):
+            self.scanner.skip(first)
+            self._helpers += [(name, self.model.skipped[-1]) for name in changed]
+        if passage.unclosed and self.scanner.stops and not self.resting.is_due:
             self.model.warnings.append(
-                f"On {values.source.place(item.at)}, '{item.name}' follows MATLAB code, so Dynare"
+                f"MATLAB would not reach {self.source.place(passage.statements[-1].start)}, but the"
+                " model is taken as it stands there."
+            )
+
+    def _apply(self, changes: Changes, statement: Statement) -> None:
+        for name, node in changes.values.items():
+            self.ledger.set(name, node, statement.start)
+        self.model.covariance |= changes.covariance
+        self._has_shocks |= bool(changes.covariance)
+        if changes.others:
+            self.ledger.suspect(statement, f"It sets {changes.others[0]}, which is not followed.")
+
+    def _within_code(self, passage: Passage, number: int) -> None:
+        statement, is_certain = passage.statements[number], self.workspace.top.condition == ONE
+        self._apply(self.workspace.changes(), passage.statements[0])
+        if not is_certain and statement.kind == "matlab":
+            raise MatlabError("an option is set under a condition on the parameters.")
+        self._statement(statement)
+        if is_certain and self.scanner.stops and statement is self.scanner.program[-1]:
+            raise _Fixed
+        if statement is not self.scanner.program[-1]:
+            self.resting.catch_up()
+        self.workspace.share()
+
+    def _guess(self, passage: Passage, why: str) -> None:
+        """Takes whatever the code might set as unknown."""
+        depth, ledger = 0, self.ledger
+        for statement in passage.statements:
+            if statement.kind.startswith("assignment"):
+                ledger.lose(statement.word, statement.start, why, in_the_model=True)
+                self.scanner.skip(statement)
+            elif statement.kind == "matlab":
+                self._guess_at(statement, why, is_certain=not depth)
+            else:
+                self._statement(statement)
+            if depth and statement.is_one_of("shocks", "initval", "endval"):
+                self.model.warnings.append(
+                    f"The {statement.word} block on {self.source.place(statement.start)} stands"
+                    " inside a MATLAB condition or loop, which is not run. It is used as if it"
+                    f" stood outside. {why}"
+                )
+            depth += deepening(self.source, statement)
+
+    def _guess_at(self, statement: Statement, why: str, is_certain: bool) -> None:
+        ledger, known = self.ledger, {*self.workspace.names, *self.model.labels}
+        guess = guess_at(self.source, statement, known)
+        if guess.size and is_certain:
+            self.shocks.read_size(guess.size)
+            self._has_shocks = True
+            return
+        for name in guess.helpers:
+            ledger.lose(name, statement.start, why)
+        if guess.parameter:
+            ledger.lose(guess.parameter, statement.start, why, in_the_model=True)
+        if guess.suspect or guess.size:
+            ledger.suspect(statement, why)
+        self.scanner.skip(statement)
+
+    def _statement(self, statement: Statement) -> None:
+        if statement.is_one_of("check", "steady", *SIMULATIONS, *POLICIES):
+            self._command(statement)
+        elif statement.is_one_of(*HARMLESS_STATEMENTS):
+            if not statement.is_one_of("planner_objective", "external_function"):
+                self.scanner.skip(statement)
+        elif field := _FIELD.match(self.source.bare, statement.start):
+            value = self.source.bare[field.end() : statement.end].strip()
+            if not self.scanner.options.read_field(field[1], value, statement.start):
+                self.scanner.skip(statement)
+        else:
+            self.resting.catch_up()
+            self._with_values(statement)
+
+    def _with_values(self, statement: Statement) -> None:
+        if statement.kind.startswith("assignment"):
+            self._assignment(statement)
+        elif statement.kind == "matlab":
+            self._guess_at(statement, "", is_certain=True)
+        elif statement.word in ("shocks", "initval", "endval"):
+            self._values_block(statement)
+        elif statement.word == "homotopy_setup":
+            self.resting.read_homotopy(statement)
+        elif statement.word == "load_params_and_steady_state":
+            self._load(statement)
+        elif statement.word == "unit_root_vars":
+            self.scanner.options.apply("nocheck", "", statement.start)
+        else:
+            self.ledger.suspect(statement)
+            self.scanner.skip(statement)
+
+    def _command(self, statement: Statement) -> None:
+        self.scanner.options.read(statement, POLICY_OPTIONS)
+        if self.planner and statement is self.planner.command:
+            self.planner.read_discount(self.ledger)
+        if statement.word == "steady":
+            self.resting.reach_the_homotopy_s_end(statement)
+        self.resting.is_due |= statement.word != "ramsey_model"
+        self.ledger.late |= statement.word == "check"
+        if statement.is_one_of(*SIMULATIONS):
+            after_options = self.source.bare.rfind(")", statement.start, statement.end) + 1
+            start = max(after_options, statement.start + len(statement.word))
+            asked = dict.fromkeys(self.source.names(start, statement.end))
+            self.model.reported = [name for name in asked if name in self.model.variables]
+
+    def _assignment(self, statement: Statement) -> None:
+        """After MATLAB on the same line, it sets only MATLAB's copy of the parameter."""
+        name, values, at = statement.word, self.values, statement.start
+        span = self.source.bare.index("=", at) + 1, statement.end
+        if name not in values.parameters:  # its kind has changed since
+            self.workspace.put(name, values.formula(*span))
+            return
+        if statement.kind == "assignment" or name not in values.formulas:
+            self.ledger.assign(Assignment((name,), at, *span))
+            self.workspace.put(name, values.formulas[name])
+            return
+        node = values.formula(*span, matlab=True)
+        self.workspace.put(name, node)
+        if self.ledger.differs(node, name):
+            self.model.warnings.append(
+                f"On {self.source.place(at)}, '{name}' follows MATLAB code, so Dynare"
                 " hands it to MATLAB and the model keeps the earlier value. So does Saddlepath."
                 " Move it to a line of its own to make it count."
             )
 
-    def _too_late(self, item: Assignment) -> None:
-        """Guesses for variables change nothing, unless there are several steady states."""
-        moves_the_model = item.name in self.values.parameters or (
-            item.starts and item.name in self.model.shocks
-        )
-        if moves_the_model and self._differs(self.values.value_of(item), item.name):
-            self.model.warnings.append(
-                f"'{item.name}' changes on {self.values.source.place(item.at)}, between check and"
-                " stoch_simul. The value at check is used, so Dynare's responses will differ."
+    def _values_block(self, block: Statement) -> None:
+        options = {name: value for name, value, _ in options_of(self.source, block)}
+        if options.get("learnt_in", "1") != "1":  # news of a later date does not move today's point
+            self.scanner.skip(block)
+            return
+        self.scanner.options.read(block, _SHOCK_OPTIONS)
+        if block.word == "shocks":
+            self.shocks.read_block(block)
+            self._has_shocks = True
+            return
+        for line in self.ledger.assignments(block):
+            for name in set(line.names) - self.model.labels.keys():
+                hint = suggestion(name, self.model.variables)
+                raise self.source.error(line.at, f"Unknown variable '{name}'. {hint}")
+            self.ledger.assign(line)
+
+    def _load(self, statement: Statement) -> None:
+        """A file of names and values, as save_params_and_steady_state writes it."""
+        written = self.source.code[statement.start + len(statement.word) : statement.end]
+        name = written.strip().strip("()").strip().strip("'\"")
+        data = self.workspace.machine.library.project.read(name)
+        if data is None:
+            self.ledger.suspect(
+                statement, f"The file {shorten(name, 100)} is missing from the project."
             )
-
-    def _differs(self, node: Node | None, name: str) -> bool:
-        """Whether the formula's value is not the one that the name has now."""
-        present = self.values.formulas.get(name)
-        if node is None or present is None:
-            return True
-        tape = self.graph.tape([node, present])
-        new, old = tape(np.full((1, len(tape.inputs)), np.nan))[0]
-        return node != present and not abs(new - old) <= SAME_VALUE * abs(old)
-
-    def _rest(self) -> None:
-        values = self.values
-        if not self.closed_form:
-            stage = len(self.stages)
-            self.stages.append((dict(values.formulas), dict(self.starts)))
-            for name in self.model.variables:
-                values.formulas[name] = self.graph.input("solved", name, stage)
             return
-        before = dict(values.formulas)
-        for item in self.closed_form:
-            values.apply(item, item.name in values.parameters and self.last[item.name] is item)
-        declared = self.model.labels
-        values.formulas = before | {k: node for k, node in values.formulas.items() if k in declared}
+        parts = tidy(decode(data)).split()
+        try:
+            pairs = list(zip(parts[::2], map(float, parts[1::2]), strict=True))
+        except ValueError:
+            message = f"Each line of {shorten(name, 100)} should hold a name and a number."
+            raise self.source.error(statement.start, message) from None
+        for each, value in pairs:
+            if each not in self.model.labels:
+                self.model.skipped.append(f"{name}: {each[:60]}, which is not declared")
+            elif not math.isnan(value):
+                self.ledger.set(each, self.model.graph.number(value), statement.start)
 
-    def _set_steady_state(self, guesses: dict[str, Node], external: str) -> None:
-        model, values = self.model, self.values
-        model.steady, model.steady_is_guess = self.starts, not self.closed_form
-        problem = values.problem(list(model.steady.values()))
-        if problem is None:
-            if external or not model.started:
-                model.steady_advice = external or _NO_START
-            return
-        # Values that MATLAB would compute can often be found by solving the equations.
-        model.steady_is_guess = True
-        model.steady_advice = f"Some starting values are not known. {problem}"
-        for name, node in model.steady.items():
-            if values.problem([node]):
-                if name in model.shocks:
-                    raise problem
-                usable = guesses[name] != ZERO and not values.problem([guesses[name]])
-                model.steady[name] = guesses[name] if usable else ONE
-                model.started.discard(name)
-        model.warnings.append(
-            "The steady state is solved numerically, as part of it needs MATLAB."
-            f" {str(problem).splitlines()[0]}"
-        )
+    def _after_the_end(self) -> None:
+        """Shocks often follow a `check`. Failing any earlier ones, so does the first block."""
+        shocks_count = not self.scanner.simulates
+        for statement in self.scanner.rest:
+            if statement.is_one_of("shocks") and (shocks_count or not self._has_shocks):
+                self.resting.catch_up()
+                self._values_block(statement)
+                continue
+            shocks_count &= statement.kind != "command" or statement.is_one_of("steady", "resid")
+            self.scanner.skip(statement)
+
+    def _take_matlab_s_copies(self) -> None:
+        """Dynare would be left with no value at all for some, which nobody means."""
+        values, ledger = self.values, self.ledger
+        for name in sorted(values.parameters & set(self.workspace.names)):
+            held, at = self.workspace.get(name), ledger.in_matlab.get(name)
+            node = self.workspace.single(held)
+            if node is None:
+                continue
+            if name not in values.formulas:
+                ledger.set(name, node, at or 0, counts_late=True)
+            elif at is not None and name in ledger.needed and ledger.differs(node, name):
+                self.model.warnings.append(
+                    f"MATLAB code on {self.source.place(at)} sets its own copy of '{name}'. As in"
+                    " Dynare, the model keeps its earlier value, since no set_param_value follows."
+                )

@@ -1,20 +1,36 @@
-"""var, varexo, parameters and predetermined_variables."""
+"""The names that a file declares, in statements or in passing, and their kinds."""
 
 import re
+from dataclasses import dataclass
 
 from solvers.errors import suggestion
 from solvers.models import limits
 from solvers.models.description import Description, Label
 from solvers.models.modfile.grammar import Complain, Entry, parse
 from solvers.models.modfile.labels import symbol_of
+from solvers.models.modfile.options import options_of
 from solvers.models.modfile.source import Source
-from solvers.models.modfile.statements import BLOCKS, DECLARATIONS, Statement
+from solvers.models.modfile.statements import BLOCKS, DECLARATIONS, Statement, words
 
-TREND = "declares a trend. Write the model in detrended variables."
 LONGEST_NAME = 120
+TREND_OPTIONS = words("deflator log_deflator growth_factor log_growth_factor")
 _RUN_ON = re.compile(
-    rf"(?m)^[ \t]*(?:(?:{'|'.join(DECLARATIONS)})\s|model\s*(?:\(|\Z)|\w+[ \t]*=[ \t]*[^'\"\s])"
+    rf"(?m)^[ \t]*(?:(?:{'|'.join(sorted(DECLARATIONS))})\s"
+    r"""|model\s*(?:\(|\Z)|\w+[ \t]*=[ \t]*[^'"\s])"""
 )
+_IN_PASSING = re.compile(r"(?<![\w.])([^\W\d]\w*)(\s*\|\s*([expEXP]))\b")
+_IN_A_TAG = re.compile(r"""[\[,]\s*(endogenous|exogenous|parameter)\s*=\s*['"](\w+)['"]""")
+_KINDS = {"e": "var", "x": "varexo", "p": "parameters"}
+_KINDS |= {"endogenous": "var", "exogenous": "varexo", "parameter": "parameters"}
+
+
+@dataclass(frozen=True)
+class Trend:
+    """Where a growth factor or a deflator is written. If it is `logged`, it is added."""
+
+    start: int
+    end: int
+    logged: bool
 
 
 class Declarations:
@@ -24,27 +40,104 @@ class Declarations:
         self.model, self.source = model, source
         self.parameters: set[str] = set()
         self.predetermined: set[str] = set()
+        self.trends: dict[str, Trend] = {}
+        self.deflators: dict[str, Trend] = {}
+
+    def _trend(self, statement: Statement) -> Trend | None:
+        for name, value, offset in options_of(self.source, statement):
+            if name in TREND_OPTIONS and value:
+                start = self.source.bare.index(value, self.source.bare.index("=", offset))
+                return Trend(start, start + len(value), name.startswith("log"))
+        return None
+
+    def _after_the_options(self, statement: Statement) -> int:
+        start, depth = statement.start + len(statement.word), 0
+        text = self.source.bare[start : statement.end]
+        for mark in re.finditer(r"[()]", text) if text.lstrip().startswith("(") else ():
+            depth += 1 if mark[0] == "(" else -1
+            if not depth:
+                return start + mark.end()
+        return start
 
     def read(self, statement: Statement) -> None:
-        word, start = statement.word, statement.start + len(statement.word)
+        word, start, trend = (
+            statement.word,
+            self._after_the_options(statement),
+            self._trend(statement),
+        )
         text, complain = self.source.code[start : statement.end], self.source.errors_from(start)
-        if re.match(r"\s*\([^)]{0,50}deflator", text):
-            raise complain(0, f"This {TREND}")
         if run_on := _RUN_ON.search(text):
             raise complain(
                 len(text[: run_on.start()].rstrip()),
                 "A semicolon seems to be missing. End this declaration with ';'.",
             )
+        if word.endswith("trend_var") and trend is None:
+            raise self.source.error(statement.start, "Write trend_var(growth_factor = g) A;")
         for entry in parse(text, "declaration", complain)[1]:
-            if word != "predetermined_variables":
-                self._declare(word, entry, complain)
-            elif entry.name in self.model.variables:
-                self.predetermined.add(entry.name)
+            if word == "predetermined_variables":
+                self.predetermined.add(self._known(entry, self.model.variables, complain))
+            elif word == "var_remove":
+                self.remove(self._known(entry, list(self.model.labels), complain))
+            elif word == "change_type":
+                self.change(
+                    self._known(entry, list(self.model.labels), complain), self._new_kind(statement)
+                )
+            elif trend and word.endswith("trend_var"):
+                self.trends[entry.name] = trend
             else:
-                hint = suggestion(entry.name, self.model.variables)
-                raise complain(entry.offset, f"Unknown variable '{entry.name}'. {hint}")
+                self.declare(word, entry, complain)
+                self.deflators |= {entry.name: trend} if trend else {}
 
-    def _declare(self, word: str, entry: Entry, complain: Complain) -> None:
+    def _known(self, entry: Entry, names: list[str], complain: Complain) -> str:
+        if entry.name not in names:
+            hint = suggestion(entry.name, names)
+            raise complain(entry.offset, f"Unknown variable '{entry.name}'. {hint}")
+        return entry.name
+
+    def _new_kind(self, statement: Statement) -> str:
+        kind = next((name for name, _, _ in options_of(self.source, statement)), "")
+        if kind not in ("var", "varexo", "varexo_det", "parameters"):
+            raise self.source.error(
+                statement.start, "Write change_type(var), or varexo or parameters."
+            )
+        return kind
+
+    def read_in_passing(self, block: Statement) -> None:
+        """name|e, name|x and name|p in an equation, and tags such as [endogenous = 'c']."""
+        source, blanks = self.source, dict[int, str]()
+        for start, end in block.body:
+            tagged = source.bare[start] == "["
+            tags = _IN_A_TAG.finditer(source.code, start, end) if tagged else ()
+            found = [
+                (each.start(2), each[2], each[1])
+                for each in tags
+                if each[2] not in self.model.labels
+            ]
+            for each in (
+                _IN_PASSING.finditer(source.bare, start, end)
+                if "|" in source.bare[start:end]
+                else ()
+            ):
+                found.append((each.start(), each[1], each[3].lower()))
+                blanks |= dict.fromkeys(range(*each.span(2)), " ")
+            for offset, name, kind in found:
+                self.declare(_KINDS[kind], Entry(name, offset, "", {}), source.error)
+        source.overwrite(blanks)
+
+    def remove(self, name: str) -> None:
+        self.parameters.discard(name)
+        for group in (self.model.variables, self.model.shocks):
+            if name in group:
+                group.remove(name)
+        del self.model.labels[name]
+
+    def change(self, name: str, kind: str) -> None:
+        label = self.model.labels[name]
+        self.remove(name)
+        self.declare(kind, Entry(name, 0, "", {}), self.source.error)
+        self.model.labels[name] = label
+
+    def declare(self, word: str, entry: Entry, complain: Complain) -> None:
         model, name = self.model, entry.name
         kinds: dict[str, tuple[set[str] | list[str], int]] = {
             "parameters": (self.parameters, limits.PARAMETERS),
@@ -67,5 +160,5 @@ class Declarations:
             group.add(name)
         else:
             group.append(name)
-        words = entry.options.get("long_name", "")[:LONGEST_NAME]
-        model.labels[name] = Label(symbol_of(entry.tex, name), words)
+        meaning = entry.options.get("long_name", "")[:LONGEST_NAME]
+        model.labels[name] = Label(symbol_of(entry.tex, name), meaning)

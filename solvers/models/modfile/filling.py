@@ -1,5 +1,6 @@
 """Join the equations, which name their parameters, to the formulas of those parameters."""
 
+import math
 from dataclasses import replace
 from typing import TypeVar
 
@@ -20,8 +21,11 @@ class Filler:
     def nodes(self, nodes: list[Node], formulas: dict[str, Node]) -> list[Node]:
         def value(key: Key) -> Node | None:
             kind, name, date = key
+            if kind == "override" and date:
+                is_last = self.values.is_last(name, date)
+                return self.graph.input(kind, name) if is_last else self.graph.number(math.nan)
             if kind == "switch":
-                return self.switched[name]
+                return self.graph.substitute([self.switched[name]], value)[0]
             if kind != "parameter":
                 return None
             if name not in formulas:
@@ -43,6 +47,14 @@ class Filler:
             return node
 
         def then(key: Key) -> Node | None:
+            if key[0] == "solved" and (
+                "switch" in (each[0] for each in self.values.stages.keys_behind([node]))
+            ):
+                raise ModelError(
+                    "A parameter that MATLAB code computes from one that switches cannot have a"
+                    " lead or a lag.",
+                    "source",
+                )
             return self.graph.input(key[0], key[1], date) if key[0] in ("regime", "held") else None
 
         return self.graph.substitute([node], then)[0]
@@ -62,4 +74,6 @@ class Filler:
             ],
             expectations=self.table(model.expectations, formulas),
             steady=self.table(model.steady, formulas),
+            objections=self.table(model.objections, formulas),
+            trend_tests=self.table(model.trend_tests, formulas),
         )

@@ -38,7 +38,7 @@ FUNCTIONS = {
 }
 
 
-def _function(graph: Graph, name: str, operands: list[Node]) -> Node | None:
+def function(graph: Graph, name: str, operands: list[Node]) -> Node | None:
     """None if the function does not take this many arguments."""
     add, subtract, multiply, divide, number = (
         graph.add,
@@ -49,7 +49,7 @@ def _function(graph: Graph, name: str, operands: list[Node]) -> Node | None:
     )
 
     def call(inner: str, x: Node) -> Node:
-        return _function(graph, inner, [x]) or ZERO
+        return function(graph, inner, [x]) or ZERO
 
     match name, operands:
         case _, [x] if name in _PRIMITIVES:
@@ -91,9 +91,9 @@ def _function(graph: Graph, name: str, operands: list[Node]) -> Node | None:
         case "min", [x, y]:
             return graph.choose(graph.make(Op.LESS, x, y), x, y)
         case "normcdf" | "normpdf" | "norminv" | "logncdf", [x]:
-            return _function(graph, name, [x, ZERO, ONE])
+            return function(graph, name, [x, ZERO, ONE])
         case "logncdf", [x, mean, spread]:
-            return _function(graph, "normcdf", [call("log", x), mean, spread])
+            return function(graph, "normcdf", [call("log", x), mean, spread])
         case "normcdf", [x, mean, spread]:
             return divide(
                 call("erfc", divide(subtract(mean, x), multiply(spread, number(2**0.5)))), number(2)
@@ -108,7 +108,7 @@ def _function(graph: Graph, name: str, operands: list[Node]) -> Node | None:
     return None
 
 
-def _binary(graph: Graph, sign: str, left: Node, right: Node) -> Node | None:
+def binary(graph: Graph, sign: str, left: Node, right: Node) -> Node | None:
     if sign.lstrip(".") in _ARITHMETIC:
         return graph.make(_ARITHMETIC[sign.lstrip(".")], left, right)
     if sign in ("&&", "||", "in"):
@@ -136,13 +136,13 @@ def build(
         if step.kind == "number":
             node = graph.number(number_of(step))
         elif step.kind == "binary":
-            node = _binary(graph, step.text, *operands)
+            node = binary(graph, step.text, *operands)
         elif step.kind == "unary" and step.text != "!":
             node = graph.subtract(ZERO, operands[0]) if step.text == "-" else operands[0]
         elif step.kind == "name" and step.text in CONSTANTS and not declared(step.text):
             node = graph.number(CONSTANTS[step.text])
         elif step.kind == "call" and step.text.lower() in FUNCTIONS and not declared(step.text):
-            node = _function(graph, step.text.lower(), operands)
+            node = function(graph, step.text.lower(), operands)
             if node is None:
                 raise complain(step.offset, f"{step.text}() cannot take {len(operands)} arguments.")
         elif step.kind in ("name", "call"):

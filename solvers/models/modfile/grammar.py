@@ -155,7 +155,7 @@ def _parser() -> Lark:
     )
 
 
-def _explain(text: str, error: UnexpectedInput) -> tuple[int, str]:
+def explain(text: str, error: UnexpectedInput) -> tuple[int, str]:
     if isinstance(error, UnexpectedCharacters):
         return error.pos_in_stream or 0, f"The character {error.char!r} does not belong here."
     token = getattr(error, "token", None)
@@ -196,7 +196,7 @@ def parse(text: str, start: str, complain: Complain) -> Any:
     try:
         return _parser().parse(text, start)
     except UnexpectedInput as error:
-        raise complain(*_explain(text, error)) from None
+        raise complain(*explain(text, error)) from None
 
 
 def run(steps: Postfix, perform: Callable[[Step, list[Any]], Any]) -> Any:

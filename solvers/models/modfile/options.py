@@ -38,7 +38,8 @@ HARMLESS_OPTIONS = words("""
     lyapunov_fixed_point_tol lyapunov_doubling_tol qz_zero_threshold solve_algo maxit tolf tolx
     markowitz fsolve_options non_zero homotopy_mode homotopy_steps homotopy_force_continue use_dll
     block bytecode cutoff mfs static_mfs no_static differentiate_forward_vars parallel_local_files
-    balanced_growth_test_tol all_values_required log
+    discretionary_tol planner_discount_latex_name balanced_growth_test_tol
+    all_values_required log
 """)
 # The same as fields of options_, where Dynare names them differently or has no option for them.
 HARMLESS_FIELDS = words("""
@@ -48,7 +49,7 @@ HARMLESS_FIELDS = words("""
     diffuse_filter kalman_algo kalman_tol lyapunov_complex_threshold schur_vec_tol gstep lmmcp
     no_homotopy endogenous_terminal_period huge_number dynare_random_streams dynarerandomstreams
     filter_decomposition filtered_vars filter_step_ahead smoother forecast initial_date shock_decomp
-    plot_shock_decomp
+    plot_shock_decomp ramsey ramsey_policy maxnumberofbytes
 """)
 HARMLESS_FLAGS = words("""
     noclearall onlyclearglobals debug notmpterms savemacro onlymacro linemacro nolinemacro

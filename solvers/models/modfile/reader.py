@@ -1,89 +1,121 @@
 """From a .mod file's text to the description of its model."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from solvers.errors import ModelError, counted, listing
 from solvers.models.description import Description
 from solvers.models.graph import Node
+from solvers.models.matlab.values import MatlabError, Unknown
 from solvers.models.modfile.calibration import Calibration
+from solvers.models.modfile.edits import equations_left
 from solvers.models.modfile.equations import EquationReader
 from solvers.models.modfile.filling import Filler
+from solvers.models.modfile.logarithms import mirror_negative_logarithms
 from solvers.models.modfile.macros import expand
 from solvers.models.modfile.notation import Notation
-from solvers.models.modfile.scanner import Scanner
-from solvers.models.modfile.script import Assignment
+from solvers.models.modfile.policy import Planner
+from solvers.models.modfile.scanner import POLICIES, Scanner
 from solvers.models.modfile.source import Source
 from solvers.models.modfile.values import Values
+from solvers.models.project import Project
+from solvers.models.stages import Stage
 from solvers.models.steady import SteadyState
 
-MOST_SUSPECTS = 20
+MOST_NAMED = 30
 
 
-def read_model(text: str, path: Path | None = None) -> Description:
-    """With no `path` the disk is never touched."""
-    model, external = Description(), _external_steady_state(path)
-    source = Source(expand(text, path.parent if path else None, model.warnings))
-    scanner = Scanner(model, source)
-    first_use = _read_equations(scanner)
-    values = Values(model.graph, source, scanner.declarations.parameters, model.variables)
+def read_model(text: str, project: Project | None = None) -> Description:
+    """No file is read but the `project`'s."""
+    try:
+        return _read(text, project or Project())
+    except MatlabError as error:  # a limit that is reached between statements
+        raise ModelError(f"The file cannot be followed. {error.words}", "source") from None
+
+
+def _read(text: str, project: Project) -> Description:
+    model = Description()
+    scanner = Scanner(model, Source(expand(text, project, model.warnings)))
+    declared = scanner.declarations
+    body = equations_left(declared, scanner.equations)
+    if not body:
+        raise ModelError("There are no equations. Put them between 'model;' and 'end;'.", "source")
+    planner = Planner(scanner) if scanner.all_of(*POLICIES) else None
+    values = Values(model, scanner.source, declared.parameters, project)
+    reader = EquationReader(declared, values.workspace)
+    reader.read(body)
+    if planner:
+        planner.read_objective(reader)
+    else:
+        _check_the_count(scanner, reader.first_use)
     notation = Notation(model, values)
-    calibration = Calibration(scanner, values, set(first_use), set(notation.switches))
-    calibration.run(external)
+    values.let_switch(set(notation.switches))
+    calibration = Calibration(scanner, values, set(reader.first_use), planner)
+    calibration.run()
+    if planner:
+        planner.complete(reader, values.stages)
     for name in model.labels:
         if name in values.parameters and name in values.formulas and name not in notation.switches:
             model.parameters[name] = values.formulas[name]
     switched = notation.switched()
     notation.finish()
-    suspects = scanner.script.suspects
-    advice = external or (suspects and f"It may be set by a line that is not run: {suspects[0]}")
-    model = _joined(calibration, Filler(values, switched, advice or ""), first_use)
-    model.warnings += [*_unfollowed(scanner, values, model), *scanner.options.warnings]
-    model.warnings += [external] if external else []
-    model.warnings = list(dict.fromkeys(model.warnings))
-    _skip_unused_lines(scanner, values)
-    model.skipped = list(dict.fromkeys(model.skipped))
+    advice = _advice(calibration)
+    _insist_on_values(values, reader.first_use, advice or _missing_file(calibration))
+    model = _joined(calibration, Filler(values, switched, advice), reader.first_use)
+    mirror_negative_logarithms(model)
+    nodes = [*_formulas_of(model), *model.covariance.values(), *model.transition]
+    used = {name for kind, name, _ in values.stages.keys_behind(nodes) if kind == "override"}
+    doubts = [*model.warnings, *calibration.ledger.warnings(used), *scanner.options.warnings]
+    model.warnings, model.skipped = list(dict.fromkeys(doubts)), list(dict.fromkeys(model.skipped))
     return model
 
 
-def _external_steady_state(path: Path | None) -> str:
-    if not path or not path.with_name(f"{path.stem}_steadystate.m").is_file():
-        return ""
-    return (
-        f"Dynare takes the steady state, and perhaps parameters, from {path.stem}_steadystate.m,"
-        " which is not run. Copy it into a steady_state_model block."
-    )
-
-
-def _read_equations(scanner: Scanner) -> dict[str, int]:
-    """Returns where each name first stands in them."""
-    model, source, declared = scanner.model, scanner.source, scanner.declarations
-    body = [span for block in scanner.equations for span in block.body]
-    if not body:
-        raise ModelError("There are no equations. Put them between 'model;' and 'end;'.", "source")
-    reader = EquationReader(model, source, declared.parameters, declared.predetermined)
-    reader.read(body)
+def _check_the_count(scanner: Scanner, first_use: dict[str, int]) -> None:
+    model = scanner.model
     if len(model.equations) != len(model.variables) or not model.variables:
         equations = counted(len(model.equations), "equation")
         variables = counted(len(model.variables), "variable")
-        unused = [name for name in model.variables if name not in reader.first_use]
+        unused = [name for name in model.variables if name not in first_use]
         fix = "Add or remove an equation, or declare shocks with varexo."
         if unused:
             fix = f"No equation mentions {listing(unused)}."
         message = f"The model has {equations} for {variables}. {fix}"
-        raise source.error(scanner.equations[0].start, message)
-    return reader.first_use
+        raise scanner.source.error(scanner.equations[0].start, message)
+
+
+def _advice(calibration: Calibration) -> str:
+    """Where a value that is missing may have been meant to come from."""
+    for line, why in calibration.ledger.suspects.items():
+        return f"It may be set by a line that is not run: {line}. {why}".strip()
+    return ""
+
+
+def _missing_file(calibration: Calibration) -> str:
+    file = calibration.resting.file
+    if file:
+        return f"{file.name} does not set it."
+    model = calibration.model
+    if model.started or model.declared_linear:
+        return ""
+    return f"If a {file.name} file sets it, that file is missing from the project."
+
+
+def _insist_on_values(values: Values, first_use: dict[str, int], advice: str) -> None:
+    unset = [
+        name for name in first_use if name in values.parameters and name not in values.formulas
+    ]
+    if not unset:
+        return
+    first, held = unset[0], values.workspace.get(unset[0])
+    subject = f"The parameter '{first}' has"
+    if unset[1:]:
+        subject = f"The parameters {listing(map(repr, unset), MOST_NAMED)} have"
+    advice = held.why if isinstance(held, Unknown) else advice
+    message = f"{subject} no value. Add a line such as '{first} = 0.5;' above the model. {advice}"
+    raise values.source.error(first_use[first], message.rstrip())
 
 
 def _joined(calibration: Calibration, filler: Filler, first_use: dict[str, int]) -> Description:
     bare, values = calibration.model, calibration.values
-    for name, offset in first_use.items():
-        if name in values.parameters and name not in values.formulas:
-            raise values.source.error(
-                offset,
-                f"The parameter '{name}' has no value. Add a line such as '{name} = 0.5;' above"
-                f" the model. {filler.advice}".rstrip(),
-            )
     known = {
         name: node
         for name, node in bare.parameters.items()
@@ -91,59 +123,36 @@ def _joined(calibration: Calibration, filler: Filler, first_use: dict[str, int])
     }
     model = filler.model(bare, values.formulas)
     model.parameters = filler.table(known, values.formulas)
-    model.covariance = filler.table(bare.covariance, values.formulas)
+    sizes = {pair: node for pair, node in bare.covariance.items() if not values.problem([node])}
+    model.covariance = filler.table(sizes, values.formulas)
+    if lost := [first for first, _ in bare.covariance.keys() - sizes.keys()]:
+        model.warnings.append(f"The size of {listing(sorted(lost))} is not known, and is left out.")
     model.switches = filler.table(bare.switches, values.formulas)
     model.transition = filler.nodes(bare.transition, values.formulas)
 
     def add_stages(nodes: list[Node]) -> None:
         """Earlier stages first, since a later one may start from them."""
         for kind, _, stage in model.graph.inputs_of(nodes):
-            if kind == "solved" and stage not in model.stages:
-                formulas, starts = calibration.stages[stage]
-                earlier = filler.model(replace(bare, steady=starts, parameters={}), formulas)
-                add_stages(_formulas_of(earlier))
-                model.stages[stage] = SteadyState(earlier)
+            if kind != "solved" or stage in model.stages:
+                continue
+            if stage in values.stages.found:
+                inputs, computation = values.stages.found[stage]
+                add_stages(inputs := filler.nodes(inputs, values.formulas))
+                model.stages[stage] = Stage(model, inputs, computation)
+                continue
+            formulas, starts = calibration.resting.stages[stage]
+            as_it_was = replace(bare, steady=bare.steady | starts, parameters={}, objections={})
+            earlier = filler.model(replace(as_it_was, steady_is_guess=True), formulas)
+            add_stages(_formulas_of(earlier))
+            model.stages[stage] = SteadyState(earlier)
 
-    if calibration.stages:
-        sliders = [
-            *model.parameters.values(),
-            *model.covariance.values(),
-            *model.transition,
-            *model.switches.values(),
-        ]
-        add_stages([*_formulas_of(model), *sliders])
+    if calibration.resting.stages or values.stages.found:
+        tables = model.parameters, model.covariance, model.switches, model.objections
+        sliders = [node for table in tables for node in table.values()]
+        add_stages([*_formulas_of(model), *sliders, *model.transition])
     return model
 
 
 def _formulas_of(model: Description) -> list[Node]:
     sides = [node for item in model.equations for node in (item.left, item.right, item.static)]
     return [*sides, *model.steady.values(), *model.expectations.values()]
-
-
-def _unfollowed(scanner: Scanner, values: Values, model: Description) -> list[str]:
-    """Warnings about the code that is not run."""
-    nodes = [*_formulas_of(model), *model.covariance.values(), *model.transition]
-    used = {name for kind, name, _ in model.graph.inputs_of(nodes) if kind == "override"}
-    stale = [
-        f"MATLAB code on {scanner.source.place(offset)} may change '{name}'. It is not run, so the"
-        " earlier value is used."
-        for name, offset in values.stale.items()
-        if name in used
-    ]
-    return stale + [
-        f"A line that is not run could change values that the model uses ({line})."
-        for line in scanner.script.suspects[:MOST_SUSPECTS]
-    ]
-
-
-def _skip_unused_lines(scanner: Scanner, values: Values) -> None:
-    """List the assignments that could not be read, or that nothing reads, as a misspelt name is."""
-    unused = [
-        event.at
-        for event in scanner.script.events
-        if isinstance(event, Assignment)
-        and event.name not in values.asked_for
-        and event.name not in values.parameters
-    ]
-    for start in sorted({*values.unread, *unused} & scanner.matlab.keys()):
-        scanner.skip(scanner.matlab[start])

@@ -10,7 +10,9 @@ from solvers.models.modfile.script import ShockSize
 from solvers.models.modfile.statements import Statement
 from solvers.models.modfile.values import Values
 
-_ENTRY = re.compile(r"(var|corr|skew)\s+(\w+)((?:\s*,\s*\w+)*)\s*(=?)|(stderr|periods|values)\b")
+_ENTRY = re.compile(
+    r"(?i)(var|corr|skew)\s+(\w+)((?:\s*,\s*\w+)*)\s*(=?)|(stderr|periods|values)\b"
+)
 _CELL = re.compile(r"(?:[^\s,;()]|\((?:[^()]|\([^()]*\))*\))+|[;\n]")
 Pair = tuple[str, str]
 
@@ -63,14 +65,15 @@ class Shocks:
                 )
             pair = self._subject(entry, end) if entry[1] else pair
             assert pair is not None
-            gives_a_size = (entry[4] and entry[1] != "skew") or entry[5] == "stderr"
+            word = (entry[1] or entry[5]).lower()
+            gives_a_size = (entry[4] and word != "skew") or word == "stderr"
             if not gives_a_size or not set(pair) <= set(model.shocks):
                 # A known path, a skewness or a measurement error leaves the solution as it is.
-                if entry[4] or entry[5] in ("periods", "stderr"):
+                if entry[4] or word in ("periods", "stderr"):
                     model.skipped.append(source.quote(start, end))
             elif (size := self._size(pair[0], entry.end(), end)) is None:
                 continue
-            elif entry[1] == "corr":
+            elif word == "corr":
                 correlations[pair] = size
             else:
                 model.covariance[pair] = graph.multiply(size, size) if entry[5] else size

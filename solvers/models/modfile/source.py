@@ -2,9 +2,9 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from solvers.errors import ModelError
 
@@ -13,6 +13,7 @@ _LEXEME = re.compile(
     r"""(?P<line>(?://|%)[^\n]*)|(?P<block>/\*(?s:.*?)(?:\*/|\Z))"""
     r"""|(?<![\w)\]}.'])'[^'\n]{0,2000}'|"[^"\n]{0,2000}"|\$[^$\n]{0,500}\$"""
 )
+_COMMA_OR_BRACKET = re.compile(r"[][(){},]")
 _DIRECTIVE = re.compile(r"(?://|%)+\s*saddlepath:\s*", re.IGNORECASE)
 
 
@@ -57,6 +58,18 @@ class Source:
             self.directives.append((found.start() + marker.end(), found.end()))
         return re.sub(r"[^\n]", " ", found[0]) if found.lastgroup else found[0]
 
+    def overwrite(self, changes: Mapping[int, str]) -> None:
+        """Puts other characters at these offsets, once what stood there has been read."""
+
+        def changed(text: str) -> str:
+            letters = list(text)
+            for offset, letter in changes.items():
+                letters[offset] = letter
+            return "".join(letters)
+
+        if changes:
+            self.code, self.bare = changed(self.code), changed(self.bare)
+
     def row(self, offset: int) -> int:
         return min(bisect_right(self._starts, offset), len(self.lines)) - 1
 
@@ -76,6 +89,14 @@ class Source:
 
     def names(self, start: int, end: int) -> list[str]:
         return re.findall(r"[^\W\d]\w*", self.bare[start:end])
+
+    def pieces(self, start: int, end: int) -> list[tuple[int, int]]:
+        """The parts between the commas that stand outside all brackets."""
+        depth, cuts = 0, [start - 1]
+        for mark in _COMMA_OR_BRACKET.finditer(self.bare, start, end):
+            depth += (mark[0] in "([{") - (mark[0] in ")]}")
+            cuts += [mark.start()] if mark[0] == "," and not depth else []
+        return [(before + 1, after) for before, after in pairwise([*cuts, end])]
 
     def quote(self, start: int, end: int) -> str:
         text = " ".join(self.code[start : min(end, start + 400)].split())

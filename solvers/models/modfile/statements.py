@@ -13,7 +13,10 @@ def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-DECLARATIONS = {"var", "varexo", "varexo_det", "parameters", "predetermined_variables"}
+DECLARATIONS = words("""
+    var varexo varexo_det parameters predetermined_variables trend_var log_trend_var change_type
+    var_remove
+""")
 BLOCKS = words("""
     model initval endval histval shocks mshocks steady_state_model estimated_params
     estimated_params_init estimated_params_bounds estimated_params_remove observation_trends
@@ -33,7 +36,7 @@ COMMANDS = words("""
     planner_objective evaluate_planner_objective ramsey_model ramsey_policy discretionary_policy
     occbin_setup occbin_solver occbin_graph load_params_and_steady_state
     save_params_and_steady_state initval_file histval_file external_function model_local_variable
-    trend_var log_trend_var change_type var_remove model_remove model_options dynatype dynasave
+    model_remove model_options dynatype dynasave
     write_latex_dynamic_model write_latex_static_model write_latex_original_model
     write_latex_steady_state_model write_latex_definitions write_latex_parameter_table
     write_latex_prior_table collect_latex_files unit_root_vars periods dsample set_time
@@ -42,7 +45,8 @@ COMMANDS = words("""
 _WORD = re.compile(r"[^\W\d]\w*")
 _TOKEN = re.compile(r"\w+|\S")
 _START = re.compile(r"[^\s;]")
-_END = re.compile(r"(?<![\w.])end\s*;")
+_END = re.compile(r"(?<![\w.])end\s*;", re.IGNORECASE)
+_END_OF_VERBATIM = re.compile(r"(?mi)^[ \t]*end;|\Z")
 _ASSIGNS = re.compile(r"\s*(=(?!=)|\.\w)")
 _MATRIX_GOES_ON = re.compile(r"[^][=]{0,5000}\]")
 _MATLAB_END = re.compile(r"\.\.\.[^\n]*\n|[][{}();\n]")
@@ -60,6 +64,9 @@ class Statement:
     start: int
     end: int
     body: tuple[tuple[int, int], ...] = ()
+
+    def is_one_of(self, *keywords: str) -> bool:
+        return self.kind in ("block", "command") and self.word in keywords
 
 
 def _semicolon(source: Source, start: int) -> int:
@@ -90,7 +97,7 @@ def _block(source: Source, word: str, start: int) -> tuple[Statement, int]:
         r"\s*(\(.*\))?\s*", text[start + len(word) : header], re.DOTALL
     ):
         raise source.error(start + len(word), f"A semicolon is missing. Write '{word};'.")
-    closing = (re.compile(r"(?m)^[ \t]*end;") if word == "verbatim" else _END).search(text, header)
+    closing = (_END_OF_VERBATIM if word == "verbatim" else _END).search(text, header)
     if not closing:
         if text.rstrip().endswith("end"):
             _semicolon(source, len(text.rstrip()))

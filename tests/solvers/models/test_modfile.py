@@ -137,10 +137,10 @@ def test_the_model_is_its_state_at_the_first_check():
         "my_script;",
         "if x > 1\nrho = 0.9;\nend",
         "[rho, b] = f(1);",
-        "M_.params(1) = 0.9;",
+        "M_.params(1) = unheard_of(2);",
         "set_param_value('rho', v(2));",
         "estimation(datafile=d);",
-        "verbatim;\nfor k = 1:2, rho = k; end\nend;",
+        "verbatim;\nfor k = 1:2, rho = rand; end\nend;",
     ],
 )
 def test_skipped_code_that_might_matter_is_reported(line, tmp_path):
@@ -181,7 +181,7 @@ def test_includes_need_a_file_on_disk(tmp_path):
     text = AR.format(f'@#include "{tmp_path / "values.inc"}"', "")
     (tmp_path / "model.mod").write_text(text.replace(f"{tmp_path}/", ""))
     assert load_model(tmp_path / "model.mod").parameters == {"rho": 0.25}
-    with pytest.raises(ModelError, match="needs a file on disk"):
+    with pytest.raises(ModelError, match="is missing from the project"):
         parse_model(text)
     (tmp_path / "loop.mod").write_text('@#include "loop.mod"')
     with pytest.raises(ModelError, match="include itself"):
@@ -251,7 +251,7 @@ def test_an_error_has_a_line_a_caret_and_a_fix():
         ("var y; model; y = 1;", "never closed"),
         ("var y x; model; y = 1; end;", "1 equation for 2 variables. No equation mentions x"),
         (AR.format("", ""), "'rho' has no value"),
-        (AR.format("rho = fzero(f, 1);", ""), "MATLAB code"),
+        (AR.format("rho = fminunc(1, 1);", ""), "MATLAB code"),
         ("var y; model; y = 2y; end;", "operator"),
         ("var y; model; y = (1 + y; end;", "bracket is still open"),
         ("var y; model; y = y(0.5); end;", "whole number"),

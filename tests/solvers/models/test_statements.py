@@ -51,7 +51,7 @@ def test_ordinary_files_get_no_warning(tail):
         ("next_year_s_command(fast = 1);\ncheck;", "next_year_s_command"),
         ("recalibrate(2);\ncheck;", "recalibrate"),
         ("M_.Correlation_matrix(1, 2) = 0.5;\ncheck;", "Correlation_matrix"),
-        ("oo_.exo_steady_state(1) = 2;\ncheck;", "exo_steady_state"),
+        ("oo_.exo_steady_state(1) = rand;\ncheck;", "exo_steady_state"),
         ("M_.Sigma_e = my_matrix;\ncheck;", "covariance matrix on line 3 is not known"),
         ("markov_switching(chain=1);\ncheck;", "markov_switching"),
         ("if x\nshocks; var e = 1; end;\nend\ncheck;", "inside a MATLAB condition"),
