@@ -5,13 +5,13 @@ import gc
 import mimetypes
 import os
 import sys
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from flask import Flask
 from threadpoolctl import threadpool_limits
 
-from callbacks.web.health import chosen_host, url_prefix
+from callbacks.web.health import THIS_COMPUTER, chosen_host, url_prefix
 from callbacks.web.serving import serve
 from saddlepath import plot
 from solvers import ModelError
@@ -23,8 +23,11 @@ ASSETS, MODULES = Path(__file__).with_name("assets"), "modules"
 
 
 @cache
-def build_server() -> Flask:
-    """The app with its kernels compiled, so that no visitor waits for the compiler."""
+def build_server(followed: Path | None = None) -> Flask:
+    """The app with its kernels compiled, so that no visitor waits for the compiler.
+
+    Its pages show the `followed` file, if there is one.
+    """
     # Imported here because `check` and `map` have no use for Dash.
     from dash import Dash
 
@@ -32,6 +35,7 @@ def build_server() -> Flask:
     from callbacks.state.view import View
     from callbacks.web.compression import compress
     from callbacks.web.endpoints import ENDPOINTS, register, script_settings
+    from callbacks.web.following import follow
     from callbacks.web.guards import guard
     from layouts.shell import INDEX, shell
 
@@ -60,8 +64,12 @@ def build_server() -> Flask:
     app.index_string = INDEX.replace("{%favicon%}", "".join(head))
     titles = {path: page.title for path, page in PAGES.items()}
     stores = [name for each in ENDPOINTS.values() for name in (each.source, each.output)]
-    app.layout = shell(prefix, titles, View.present, stores, script_settings(prefix))
+    app.layout = shell(
+        prefix, titles, View.present, stores, script_settings(prefix, followed is not None)
+    )
     register(app)
+    if followed:
+        follow(app.server, prefix, followed)
     guard(app)
     compress(app)
     gc.freeze()  # what is loaded stays, so collections can skip it and forked workers share it
@@ -80,6 +88,10 @@ def _between(least: int, most: int, text: str) -> int:
     return int(text)
 
 
+def _port(text: str) -> int:
+    return _between(0, 65535, text)
+
+
 def _server_options(parser: argparse.ArgumentParser, defaults: bool) -> None:
     def default(variable: str, value: str) -> str:
         return os.environ.get(variable, value) if defaults else argparse.SUPPRESS
@@ -89,12 +101,7 @@ def _server_options(parser: argparse.ArgumentParser, defaults: bool) -> None:
         default=chosen_host() if defaults else argparse.SUPPRESS,
         help="default: this computer only; 0.0.0.0 lets others in",
     )
-    parser.add_argument(
-        "--port",
-        type=lambda text: _between(0, 65535, text),
-        default=default("PORT", "8050"),
-        help="default: 8050",
-    )
+    parser.add_argument("--port", type=_port, default=default("PORT", "8050"), help="default: 8050")
     parser.add_argument(
         "--workers",
         type=lambda text: _between(1, 64, text),
@@ -105,6 +112,35 @@ def _server_options(parser: argparse.ArgumentParser, defaults: bool) -> None:
 
 def _write_picture(grid: Grid, path: str) -> None:
     plot(grid).write_html(path, config={"showSendToCloud": False})
+
+
+def _open(arguments: argparse.Namespace) -> None:
+    path = Path(arguments.model)
+    if not path.is_file():
+        sys.exit(f"Error: There is no file at {arguments.model!r}.")
+    if arguments.host != THIS_COMPUTER:
+        print(
+            f"The host {arguments.host} is not used: open serves {THIS_COMPUTER} only.",
+            file=sys.stderr,
+        )
+    first_page = url_prefix() + "model"
+    serve(
+        partial(build_server, path),
+        THIS_COMPUTER,
+        arguments.port,
+        arguments.workers,
+        first_page,
+        arguments.browser,
+    )
+
+
+def _add_open(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="the path of a .mod file")
+    parser.add_argument("--port", type=_port, default=argparse.SUPPRESS, help="default: 8050")
+    parser.add_argument(
+        "--no-browser", dest="browser", action="store_false", help="only print the address"
+    )
+    parser.set_defaults(run=_open)
 
 
 def main(argv: list[str] | None = None) -> None:
@@ -119,6 +155,7 @@ def main(argv: list[str] | None = None) -> None:
     _server_options(
         commands.add_parser("serve", help="serve the dashboard without opening a browser"), False
     )
+    _add_open(commands.add_parser("open", help="show a file, and follow each save of it"))
     add_commands(commands, _write_picture)
     arguments = parser.parse_args(argv)
     if arguments.command in (None, "serve"):

@@ -239,10 +239,20 @@ def text_box(field: Field, value: str, placeholder: str = "", **attributes: Any)
     return _labelled(field, box, "line", **attributes)
 
 
-def text_area(field: Field, value: str, upload: str = "", kind: str = "") -> html.Div:
+def text_area(
+    field: Field,
+    value: str,
+    upload: str = "",
+    kind: str = "",
+    tools: Content = None,
+    name: str = "",
+) -> html.Div:
+    """`upload` labels a button that reads it from a file. `name` stands for a key in its id."""
     explanation = f"Read {field.label} from a file. You can also drop the file on the box."
-    opener = button(upload, explanation, do="upload") if upload else None
-    area = dcc.Textarea(id=element_id("text", field.key), value=value, spellCheck=False, wrap="off")
+    opener = button(upload, explanation, do="upload") if upload else tools
+    area = dcc.Textarea(
+        id=element_id("text", name or field.key), value=value, spellCheck=False, wrap="off"
+    )
     return _labelled(field, area, f"area {kind}", opener)
 
 

@@ -25,11 +25,18 @@ NO_BROWSER = (
 
 class Server:
     def __init__(
-        self, port=0, command=(sys.executable, str(ROOT / "app.py")), workers=2, **options
+        self,
+        port=0,
+        command=(sys.executable, str(ROOT / "app.py")),
+        workers=2,
+        opens=None,
+        **options,
     ):
         arguments = [*command, "serve", "--port", str(port), "--workers", str(workers)]
+        if opens:
+            arguments = [*command, "open", str(opens), "--port", str(port), "--no-browser"]
         self.process = subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True, **options)
-        ready = re.search(r"(http://\S+:(\d+)\S*)/ ", self.process.stdout.readline())
+        ready = re.search(r"(http://\S+:(\d+)\S*)/(?:model)? ", self.process.stdout.readline())
         assert ready, "the server did not start"
         self.address, self.port = ready[1], int(ready[2])
 

@@ -1,4 +1,5 @@
 // Line numbers beside the model's text, and marks on the lines at fault.
+import { settings } from "./page.js";
 
 let faulty = null;
 let blamed = []; // the lines of the equations behind a failed check
@@ -15,7 +16,11 @@ export function markBlamed(lines) {
   numberLines();
 }
 
-const marked = () => (faulty ? [faulty] : blamed);
+// The lines are those of the model's own file, and another may be on show.
+function marked() {
+  if (document.querySelector(".source")?.dataset.key !== settings.editor.key) return [];
+  return faulty ? [faulty] : blamed;
+}
 
 function showFault(text, line, top) {
   const offsets = marked().map((number) => top + (number - 1) * line);

@@ -2,7 +2,7 @@
 import { saveView } from "./files.js";
 import { askAgain } from "./gate.js";
 import * as hand from "./hand.js";
-import { downloadText, element, make, settings } from "./page.js";
+import { download, downloadText, element, make, settings } from "./page.js";
 import { exported } from "./share.js";
 import * as shelf from "./shelf.js";
 import { go, open, state } from "./state.js";
@@ -46,6 +46,7 @@ async function save({ name, path, settings: query, texts }) {
   if (path) return saveView(name, { path, query, own: texts });
   const reply = await exported({ export: "mod", own: texts });
   if (reply.refused) status(reply.refused);
+  else if (reply.base64) download(`${name}.zip`, `data:application/zip;base64,${reply.base64}`);
   else downloadText(`${name}.mod`, reply.text);
 }
 

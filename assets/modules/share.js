@@ -3,7 +3,7 @@ import { dressed, plotOf } from "./figures.js";
 import { saveView } from "./files.js";
 import { download, downloadText, element, notify } from "./page.js";
 import { call } from "./server.js";
-import { address, fitsInALink, savedView, state } from "./state.js";
+import { address, fitsInALink, savedAs, savedView, state } from "./state.js";
 
 const PICTURE = { width: 720, mainHeight: 540, sideHeight: 400, type: 14 }; // px
 const SCALES = { svg: 1, png: 300 / 96 }; // dots an inch in print, over those on a screen
@@ -82,5 +82,5 @@ export async function copyLink() {
 }
 
 export function save() {
-  saveView("view", savedView());
+  saveView("view", savedView(), savedAs);
 }

@@ -93,6 +93,7 @@ function file(model) {
 
 function isAKnownFile({ memory, filed, errors }, { upload }) {
   const wasRead = upload?.key === settings.editor.key && !(upload.key in errors);
+  if (wasRead && typeof upload.follows === "string") return false;
   return wasRead && memory && !filed.length;
 }
 

@@ -3,7 +3,8 @@ import { change, forgetChanges, undo } from "./changes.js";
 import { pin, watchControls } from "./controls.js";
 import { watchEditor } from "./editor.js";
 import { redraw } from "./figures.js";
-import { pickText, pickView, watchDrops } from "./files.js";
+import { pickView } from "./files.js";
+import { followTheFile } from "./following.js";
 import { askAgain, send, watchServer } from "./gate.js";
 import { watchForHelp } from "./help.js";
 import { present, step, watchKeys } from "./lecture.js";
@@ -17,11 +18,13 @@ import { copyLink, exportCard, save, share } from "./share.js";
 import { watchPointer } from "./sliders.js";
 import { followAddress } from "./state.js";
 import { switchTheme, watchTheme } from "./theme.js";
+import { uploadActions, watchDrops } from "./uploads.js";
 
 watchTheme(redraw);
 followAddress(send);
 watchControls({
   ...lectureActions,
+  ...uploadActions,
   again: askAgain,
   change,
   close: (button) => button.closest("dialog").close(),
@@ -40,7 +43,6 @@ watchControls({
   step: (button) => step(Number(button.dataset.by)),
   theme: switchTheme,
   undo,
-  upload: pickText,
 });
 watchPage(labelPlay);
 watchPointer();
@@ -51,3 +53,4 @@ watchForHelp();
 watchKeys();
 watchLectures();
 watchServer();
+followTheFile();

@@ -11,6 +11,7 @@ const OWN_MARK = "#own=";
 export let state = null;
 export let version = 0;
 export let fitsInALink = true;
+export let savedAs = null; // the version that a saved view of it needs
 
 let onChange = () => {};
 let gestureUnderWay = null; // a drag or a run of typing, which keeps rewriting one history entry
@@ -84,11 +85,15 @@ export function outdate() {
 // Null removes a setting. Long texts go to `edits`, which the server packs.
 export function set(changes, gesture) {
   const query = { ...state.query };
-  for (const [key, value] of Object.entries(without(changes, settings.texts))) {
+  const { keys, starting } = settings.texts;
+  const texts = Object.keys(changes).filter(
+    (key) => keys.includes(key) || key.startsWith(starting),
+  );
+  for (const [key, value] of Object.entries(without(changes, texts))) {
     if (value === null) delete query[key];
     else query[key] = String(value);
   }
-  commit({ query, edits: { ...state.edits, ...only(changes, settings.texts) } }, gesture);
+  commit({ query, edits: { ...state.edits, ...only(changes, texts) } }, gesture);
 }
 
 // A `query` replaces the settings; without one they follow the visitor to the new page.
@@ -170,6 +175,7 @@ export function adopt(response, sent) {
       opening: false,
     };
     fitsInALink = response.fits;
+    savedAs = response.savedAs;
     shortened = { of: query, query: response.short };
     if (remembered) {
       state = {

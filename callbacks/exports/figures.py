@@ -10,7 +10,7 @@ from callbacks.pages import PAGES
 from callbacks.state import links
 from callbacks.state.reading import read_view
 from callbacks.state.request import checked_request
-from callbacks.state.text_fields import TEXTS
+from callbacks.state.text_fields import is_a_text
 from callbacks.state.view import View
 from layouts.figures.base import Figure
 from solvers.errors import ModelError, unknown
@@ -21,12 +21,14 @@ OWN_MARK = "own="
 def _view(address: str, settings: Mapping[str, object]) -> View:
     parts = urlsplit(address)
     given = {key: str(value) for key, value in settings.items()}
-    query = dict(parse_qsl(parts.query)) | {k: text for k, text in given.items() if k not in TEXTS}
+    query = dict(parse_qsl(parts.query)) | {
+        k: text for k, text in given.items() if not is_a_text(k)
+    }
     try:
         texts = links.unpack(parts.fragment.removeprefix(OWN_MARK))
     except ModelError as error:
         raise ModelError(f"The model in the link cannot be read: {error}.", "result") from None
-    texts |= {key: text for key, text in given.items() if key in TEXTS}
+    texts |= {key: text for key, text in given.items() if is_a_text(key)}
     page = "/" + parts.path.rpartition("/")[2]  # a server may stand under a prefix
     request = {"path": page, "query": query, "shared": links.pack(texts), "opening": True}
     reading = read_view(checked_request(request), PAGES)

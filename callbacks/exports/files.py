@@ -1,8 +1,10 @@
 """A figure's numbers as CSV, a view as a script, a model as its text, and a link as a QR code."""
 
+import base64
 import html
 import io
 import re
+import zipfile
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -14,13 +16,14 @@ from callbacks.pages import PAGES
 from callbacks.panels.panel import Panel
 from callbacks.panels.verdict import MOST_WORK
 from callbacks.state import links
+from callbacks.state.projects import Bundle
 from callbacks.state.reading import read_view
 from callbacks.state.request import Request
-from callbacks.state.text_fields import SOURCE
 from callbacks.state.view import OWN, View
 from layouts.figures.base import Figure
 from layouts.screen import Picture
 from solvers import ModelError, work
+from solvers.models.project import tidy_name
 from solvers.spreadsheet import write_rows
 
 MOST_IN_A_CODE = 2900  # bytes
@@ -94,11 +97,24 @@ def file_name(view: View, picture: Picture) -> str:
     return "-".join(words)[:LONGEST_FILE_NAME]
 
 
+def _model_file(bundle: Bundle) -> dict[str, str]:
+    if not bundle.files:
+        return {"name": "model.mod", "text": bundle.source}
+    files, packed = bundle.files | {bundle.main: bundle.source}, io.BytesIO()
+    # No path may lead out of the folder that it is unpacked in.
+    depth = max(tidy_name(path).split("/").count("..") for path in files)
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path, content in files.items():
+            inside = tidy_name("model/" * depth + path.replace(":", "_"))
+            archive.writestr(inside.lstrip("/"), content)
+    return {"name": "model.zip", "base64": base64.b64encode(packed.getvalue()).decode()}
+
+
 def export(request: Request) -> dict[str, str]:
     if request.export == "qr":
         return {"code": _code(request.link)}
     if request.export == "mod":
-        return {"name": "model.mod", "text": links.unpack(request.own).get(SOURCE, "")}
+        return _model_file(Bundle.of(links.unpack(request.own)))
     view = read_view(request, PAGES).view
     with np.errstate(all="ignore"), work.counting(MOST_WORK):
         screen = PAGES[view.path].screen(view)

@@ -6,8 +6,8 @@ Anything a visitor typed goes in through repr(), so it can only be data.
 from collections.abc import Mapping
 from pprint import pformat
 
+from callbacks.state.projects import Bundle
 from callbacks.state.reading import write_query
-from callbacks.state.text_fields import SOURCE
 from callbacks.state.view import View
 from solvers.models.planning import Plan
 
@@ -26,13 +26,19 @@ def script(*lines: str) -> str:
     return "\n\n".join(filter(None, [title, needed, "import saddlepath", body])) + "\n"
 
 
+def _loading(view: View) -> str:
+    if not view.is_own:
+        return f"load_model({view.model_name!r})"
+    bundle = Bundle.of(view.texts)
+    used = {path: bundle.files[path] for path in bundle.among(set(view.model.project.used))}
+    others = f",\n{bundle.main!r},\n{pformat(used)}" if used else ""
+    return f"parse_model({pformat(bundle.source)}{others})"
+
+
 def model_script(view: View, *lines: str, criterion: str | None = None) -> str:
     """The lines find `model`, `parameters` and `solution` ready."""
-    loading = f"load_model({view.model_name!r})"
-    if view.is_own:
-        loading = f"parse_model({pformat(view.texts[SOURCE])})"
     return script(
-        f"model = saddlepath.{loading}",
+        f"model = saddlepath.{_loading(view)}",
         f"parameters = {pformat(dict(view.parameters), sort_dicts=False)}",
         f"solution = model.solve(parameters{keywords(view.arguments(criterion))})",
         "print(solution.verdict, solution.margin, solution.reason, *solution.warnings)",

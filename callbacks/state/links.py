@@ -1,4 +1,4 @@
-"""The formats that users keep: links and saved views. Both are version 1."""
+"""The formats that users keep: links and saved views."""
 
 import base64
 import binascii
@@ -6,11 +6,14 @@ import hashlib
 import json
 import zlib
 from collections.abc import Mapping
+from itertools import filterfalse
 
-from callbacks.state.text_fields import TEXTS
+from callbacks.state.projects import Bundle
+from callbacks.state.text_fields import MAIN, SOURCE, is_a_text, of_the_equations
 from solvers.errors import ModelError, shorten
 
 VERSION = "1"
+SAVED_VIEW, SAVED_PROJECT = 1, 2  # the versions of a saved view, without and with other files
 MOST_UNPACKED = 8_000_000  # bytes
 MOST_IN_A_LINK = 6000  # characters after the #
 
@@ -43,12 +46,28 @@ def unpack(packed: str) -> dict[str, str]:
     return checked_texts(texts)
 
 
+def encodable(text: str) -> str:
+    """JSON can carry half a surrogate pair, which no encoder accepts."""
+    return text.encode("utf-8", "replace").decode()
+
+
 def checked_texts(texts: Mapping[str, str]) -> dict[str, str]:
-    for key in texts.keys() - TEXTS.keys():
+    for key in filterfalse(is_a_text, texts):
         raise ModelError(f"it holds the unknown text {shorten(key)}")
-    # JSON can carry half a surrogate pair, which no encoder accepts.
-    return {key: text.encode("utf-8", "replace").decode() for key, text in texts.items()}
+    Bundle.of(texts)  # refuses files that are damaged, or too many
+    return {encodable(key): encodable(text) for key, text in texts.items()}
 
 
 def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+def equations_in(texts: Mapping[str, str]) -> dict[str, str]:
+    return {key: text for key, text in texts.items() if of_the_equations(key)}
+
+
+def model_digest(texts: Mapping[str, str]) -> str:
+    """Of the source, with its other files if it has any."""
+    if MAIN not in texts:
+        return digest(texts.get(SOURCE, ""))
+    return digest(json.dumps(equations_in(texts), sort_keys=True))

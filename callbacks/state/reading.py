@@ -132,7 +132,7 @@ def _with_preset(path: str, query: dict[str, str]) -> dict[str, str]:
 
 def _source(name: str, texts: Mapping[str, str]) -> Model | ModelError:
     try:
-        return own_model(texts.get(SOURCE, "")) if name == OWN else gallery_model(name)
+        return own_model(texts) if name == OWN else gallery_model(name)
     except ModelError as error:
         error.culprit = SOURCE
         return error
@@ -145,7 +145,7 @@ def _lost_model(query: dict[str, str], texts: Texts, opening: bool) -> str | Non
         return (
             None if name in GALLERY else f"the model {shorten(name)} ({suggestion(name, GALLERY)})"
         )
-    arrived = SOURCE in texts.now and links.digest(texts.now[SOURCE]).startswith(expected)
+    arrived = SOURCE in texts.now and links.model_digest(texts.now).startswith(expected)
     if arrived or not opening:
         return None
     return (
@@ -199,7 +199,7 @@ def write_query(view: View) -> dict[str, str]:
             query[key] = setting.write(value)
     parameters = view.parameters
     if view.is_own:
-        query[View.digest.key] = links.digest(view.texts.get(SOURCE, ""))[:DIGEST_LENGTH]
+        query[View.digest.key] = links.model_digest(view.texts)[:DIGEST_LENGTH]
     else:
         parameters = {
             name: value

@@ -8,6 +8,7 @@ from solvers.errors import ModelError
 
 MOST_BODY = 16 * 2**20  # bytes
 MOST_FILE = 8_000_000  # bytes, which fit in a body as base64
+MOST_ATTACHED = 2000  # files, of which some are kept
 Short = Annotated[str, StringConstraints(max_length=200)]
 Setting = Annotated[str, StringConstraints(max_length=5000)]
 
@@ -16,12 +17,25 @@ class _Strict(BaseModel):
     model_config = ConfigDict(strict=True, frozen=True, extra="forbid")
 
 
-class Upload(_Strict):
-    """A file for the text `key`, in base64."""
+class Attached(_Strict):
+    """A file's path, and its content in base64."""
 
-    key: Short
     name: Setting
     data: str
+
+
+class Upload(Attached):
+    """A file for the text `key`. A model may come with `others`, and the names of `unsent` ones.
+
+    If it `adds`, they join the model at hand. A model from the user's own editor `follows` the
+    version with that digest.
+    """
+
+    key: Short
+    others: Annotated[list[Attached], Field(max_length=MOST_ATTACHED)] = []
+    unsent: Annotated[list[Setting], Field(max_length=MOST_ATTACHED)] = []
+    adds: bool = False
+    follows: Short | None = None
 
 
 class Splice(_Strict):
@@ -33,7 +47,8 @@ class Splice(_Strict):
 class Rewrite(_Strict):
     """A change to the model's text that has this `digest`, or packed texts to `restore` it from.
 
-    Or else it lets a parameter `switch`, or adds `another_regime`.
+    Or else it lets a parameter `switch`, adds `another_regime`, or names a file of the project to
+    `remove` or to `solve`.
     """
 
     digest: Short = ""
@@ -41,6 +56,8 @@ class Rewrite(_Strict):
     restore: str = ""
     switch: Short = ""
     another_regime: bool = False
+    remove: Short = ""
+    solve: Short = ""
 
 
 class Reel(_Strict):

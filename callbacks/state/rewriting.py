@@ -1,18 +1,23 @@
-"""Changes to the model's text that a button asks for."""
+"""Changes to the model's texts that a button asks for."""
 
 from collections.abc import Mapping
 
 from callbacks.state import links
+from callbacks.state.projects import Bundle
 from callbacks.state.request import Rewrite
-from callbacks.state.text_fields import SOURCE
 from solvers import ModelError
 from solvers.models.model import Model
 from solvers.models.modfile.editing import Splice, spliced
 from solvers.models.regimes import text_with_a_switch, text_with_another_regime
 
 
-def restored(rewrite: Rewrite) -> str | None:
-    return links.unpack(rewrite.restore).get(SOURCE)
+def rearranged(bundle: Bundle, rewrite: Rewrite) -> Bundle | None:
+    """For a change that needs no model to be read."""
+    if earlier := links.equations_in(links.unpack(rewrite.restore)):
+        return Bundle.of(earlier)
+    if rewrite.remove:
+        return bundle.without(rewrite.remove)
+    return bundle.solving(rewrite.solve) if rewrite.solve else None
 
 
 def rewritten(model: Model, values: Mapping[str, float], rewrite: Rewrite) -> str:

@@ -354,6 +354,9 @@ class Settings:
         0.01,
     )
 
+    file = Name(
+        "File", "The project's file that the editor shows.", "file", None, traits=Trait.OF_THE_PAGE
+    )
     input = Choice(
         "Start from",
         "Write a model as equations or as matrices, or study the smallest cases.",

@@ -11,7 +11,7 @@ from pathlib import PurePosixPath
 
 from callbacks.state import links
 from callbacks.state.request import Kept, Kind, Request
-from callbacks.state.text_fields import SOURCE
+from callbacks.state.text_fields import SOURCE, of_the_equations
 from callbacks.state.texts import Texts, own_model
 from callbacks.state.view import OWN
 from solvers import ModelError
@@ -33,12 +33,15 @@ class Filed:
 
 
 def _part(texts: Mapping[str, str], kind: Kind) -> dict[str, str]:
-    return {key: text for key, text in texts.items() if (key == SOURCE) == (kind == "equations")}
+    return {
+        key: text for key, text in texts.items() if of_the_equations(key) == (kind == "equations")
+    }
 
 
 def _digest(part: Mapping[str, str]) -> str:
     """For equations it begins as the digest in a link does."""
-    return links.digest(part[SOURCE] if SOURCE in part else links.pack(part))[:DIGEST_LENGTH]
+    digest = links.model_digest(part) if SOURCE in part else links.digest(links.pack(part))
+    return digest[:DIGEST_LENGTH]
 
 
 class Shelf:
@@ -58,8 +61,11 @@ class Shelf:
 
     def find(self, kind: Kind, texts: Mapping[str, str]) -> Kept | None:
         part = _part(texts, kind)
-        digest = _digest(part) if part else None
-        return next((entry for entry in self._entries.values() if entry.digest == digest), None)
+        return self._with_digest(_digest(part)) if part else None
+
+    def _with_digest(self, digest: str) -> Kept | None:
+        wanted = digest[:DIGEST_LENGTH]
+        return next((entry for entry in self._entries.values() if entry.digest == wanted), None)
 
     @property
     def choices(self) -> dict[str, str]:
@@ -78,8 +84,10 @@ class Shelf:
         part, base = _part(texts.now, kind), self.find(kind, texts.before)
         if kind == "matrices":
             self._file(kind, part, UNNAMED[kind], base)
-        elif upload and upload.key == SOURCE:
-            self._file(kind, part, PurePosixPath(upload.name).stem or UNNAMED[kind])
+        elif texts.opened:
+            # What was changed on the page since the last save stays, as a model of its own.
+            earlier = self._with_digest(upload.follows) if upload and upload.follows else None
+            self._file(kind, part, PurePosixPath(texts.opened).stem or UNNAMED[kind], earlier)
         elif self._edited_from in GALLERY:
             original = gallery_model(self._edited_from)
             copied = _is_an_edit(original.text, part.get(SOURCE, ""))
@@ -96,7 +104,7 @@ class Shelf:
         digest = _digest(part)
         if base is None:
             names = {entry.name for entry in self._entries.values()}
-            name = name[:LONGEST_NAME].encode("utf-8", "replace").decode()
+            name = links.encodable(name[:LONGEST_NAME])
             numbered = (f"{name} {k}" if k > 1 else name for k in count(1))
             fresh_name = next(each for each in numbered if each not in names)
             fresh_id = next(
@@ -109,7 +117,7 @@ class Shelf:
 
 def _title(part: Mapping[str, str]) -> str:
     try:
-        return own_model(part[SOURCE]).compiled.description.title if SOURCE in part else ""
+        return own_model(part).compiled.description.title if SOURCE in part else ""
     except ModelError:
         return ""
 

@@ -3,6 +3,8 @@
 from layouts.controls import Field
 
 SOURCE = "source"
+MAIN = "main"  # the source's path, if the model has other files
+FILE, BINARY = "file:", "base64:"  # each before the path of such a file
 _FIELDS = [
     Field(SOURCE, "Equations", "A Dynare .mod file. Type, paste or drop one here."),
     Field(
@@ -51,3 +53,11 @@ _FIELDS = [
 ]
 TEXTS = {field.key: field for field in _FIELDS}
 TYPED = [key for key in TEXTS if key != SOURCE]  # the matrices, and what goes with them
+
+
+def of_the_equations(key: str) -> bool:
+    return key in (SOURCE, MAIN) or key.startswith((FILE, BINARY))
+
+
+def is_a_text(key: str) -> bool:
+    return key in TEXTS or of_the_equations(key)

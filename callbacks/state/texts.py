@@ -1,30 +1,41 @@
-"""A visitor's own texts: the model file and the matrices. The server never keeps them."""
+"""A visitor's own texts: the model's files and the matrices. The server never keeps them."""
 
-import base64
-import binascii
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from callbacks.state import links
 from callbacks.state.caches import Cache
 from callbacks.state.numbers import read_number
+from callbacks.state.projects import Bundle, from_base64
 from callbacks.state.request import Request, Rewrite, Upload
-from callbacks.state.rewriting import restored, rewritten
+from callbacks.state.rewriting import rearranged, rewritten
 from callbacks.state.settings import Settings
-from callbacks.state.text_fields import SOURCE, TEXTS
-from callbacks.state.view import PARAMETER
+from callbacks.state.text_fields import SOURCE, TEXTS, of_the_equations
+from callbacks.state.uploads import opened
+from callbacks.state.view import OWN, PARAMETER
 from solvers import ModelError, parse_model
 from solvers.models.model import GALLERY, Model, gallery_model
 from solvers.text import decode, tidy
 
-_MODELS: Cache[Model] = Cache(
-    64, lambda model: 50_000 + 3 * len(model.text) + 400 * len(model.compiled.description.graph)
-)
+
+def _weight(model: Model) -> int:
+    """Bytes, roughly."""
+    terms = len(model.compiled.description.graph)
+    return 50_000 + 3 * len(model.text) + model.project.size + 400 * terms
 
 
-def own_model(text: str) -> Model:
+_MODELS: Cache[Model] = Cache(64, _weight)
+
+
+def own_model(texts: Mapping[str, str]) -> Model:
     """Parsed and differentiated once, however often a slider moves."""
-    key = links.digest(text)
-    return _MODELS.find(key) or _MODELS.keep(key, parse_model(text, "Your model"))
+    key = links.model_digest(texts)
+    if model := _MODELS.find(key):
+        return model
+    bundle = Bundle.of(texts)
+    if not bundle.files:
+        return _MODELS.keep(key, parse_model(bundle.source, "Your model"))
+    return _MODELS.keep(key, parse_model(bundle.source, bundle.main, bundle.files))
 
 
 @dataclass(frozen=True)
@@ -32,6 +43,7 @@ class Texts:
     """`edited` names the texts that this request changed, and `before` is how they all stood.
 
     `arrived` are those that came with a link, and `legacy` those still to be put on the shelf.
+    `opened` is the name of a file that became the model.
     """
 
     now: dict[str, str]
@@ -41,10 +53,15 @@ class Texts:
     edited: frozenset[str]
     notices: list[str]
     errors: dict[str, str]
+    opened: str = ""
 
 
-def gather_texts(request: Request) -> Texts:
-    notices, errors = [], {}
+def _with_bundle(texts: Mapping[str, str], bundle: Bundle) -> dict[str, str]:
+    return {key: text for key, text in texts.items() if not of_the_equations(key)} | bundle.texts
+
+
+def _as_they_stood(request: Request) -> Texts:
+    notices = []
 
     def unpacked(packed: str, whose: str) -> dict[str, str]:
         try:
@@ -56,43 +73,73 @@ def gather_texts(request: Request) -> Texts:
     legacy = unpacked(request.legacy, "this browser's saved model")
     kept = unpacked(request.own, "this browser's saved model") or legacy
     arrived = unpacked(request.shared, "the model in the link")
-    if arrived.keys() - {SOURCE}:  # a link's matrices do not mix with ours
-        kept = {key: text for key, text in kept.items() if key == SOURCE}
-    before, changes = kept | arrived, dict(request.edits)
-    if request.upload:
-        try:
-            changes[request.upload.key] = _text_of(request.upload)
-        except ModelError as error:
-            errors[request.upload.key] = str(error)
-    if request.rewrite:
-        try:
-            typed = changes.get(SOURCE) or before.get(SOURCE, "")
-            changes[SOURCE] = restored(request.rewrite) or _rewritten(
-                request, request.rewrite, typed
-            )
-        except ModelError as error:
-            notices.append(f"the change ({error})")
-    changes = {key: text for key, text in changes.items() if key in TEXTS}
-    now = {key: text for key, text in (before | changes).items() if text is not None}
-    edited = frozenset(changes)
-    return Texts(links.checked_texts(now), before, arrived, legacy, edited, notices, errors)
+    replaced = set(map(of_the_equations, arrived))  # a link's files or matrices never mix with ours
+    before = {key: text for key, text in kept.items() if of_the_equations(key) not in replaced}
+    before |= arrived
+    return Texts(before, before, arrived, legacy, frozenset(), notices, {})
 
 
-def _rewritten(request: Request, rewrite: Rewrite, typed: str) -> str:
-    name = request.query.get(Settings.model_name.key, "")
-    model = gallery_model(name) if name in GALLERY else own_model(typed)
+def _changed(texts: Texts, now: Mapping[str, str], *keys: str) -> Texts:
+    """A change to any of the model's files counts as one to its source."""
+    edited = {SOURCE if of_the_equations(key) else key for key in keys}
+    return replace(texts, now=links.checked_texts(now), edited=texts.edited | edited)
+
+
+def _typed(texts: Texts, request: Request) -> Texts:
+    now = texts.now
+    edits = {key: text for key, text in request.edits.items() if key in TEXTS or key in now}
+    if SOURCE in edits and _model_name(request) in GALLERY:  # it has none of our files
+        now = _with_bundle(now, Bundle.of({}))
+    merged = {key: text for key, text in (now | edits).items() if text is not None}
+    return _changed(texts, merged, *edits)
+
+
+def _uploaded(texts: Texts, request: Request, upload: Upload) -> Texts:
+    if upload.key != SOURCE:
+        text = tidy(decode(from_base64(upload.data)))
+        return (
+            _changed(texts, texts.now | {upload.key: text}, upload.key)
+            if upload.key in TEXTS
+            else texts
+        )
+    is_on_screen = _model_name(request) == OWN and SOURCE in texts.now
+    found = opened(upload, Bundle.of(texts.now) if is_on_screen else None)
+    texts = _changed(texts, _with_bundle(texts.now, found.bundle), SOURCE)
+    name = "" if found.is_added else found.bundle.main
+    return replace(texts, notices=texts.notices + found.notices, opened=name)
+
+
+def _rewritten(texts: Texts, request: Request, rewrite: Rewrite) -> Texts:
+    name, own = _model_name(request), Bundle.of(texts.now)
+    if bundle := rearranged(own, rewrite):
+        return replace(
+            _changed(texts, _with_bundle(texts.now, bundle), SOURCE), opened=rewrite.solve
+        )
+    model = gallery_model(name) if name in GALLERY else own_model(texts.now)
     keys = {name: PARAMETER + name for name in model.parameters}
     values = {
         name: read_number(request.query[key]) for name, key in keys.items() if key in request.query
     }
-    text = rewritten(model, values, rewrite)
-    own_model(text)  # says why, if the change leaves no model
-    return text
+    bundle = Bundle.of({}) if name in GALLERY else own
+    now = _with_bundle(texts.now, replace(bundle, source=rewritten(model, values, rewrite)))
+    own_model(now)  # says why, if the change leaves no model
+    return _changed(texts, now, SOURCE)
 
 
-def _text_of(upload: Upload) -> str:
-    try:
-        data = base64.b64decode(upload.data)
-    except (binascii.Error, ValueError):
-        raise ModelError("The file did not arrive whole. Try again.") from None
-    return tidy(decode(data))
+def _model_name(request: Request) -> str:
+    return request.query.get(Settings.model_name.key, "")
+
+
+def gather_texts(request: Request) -> Texts:
+    texts = _typed(_as_they_stood(request), request)
+    if request.upload:
+        try:
+            texts = _uploaded(texts, request, request.upload)
+        except ModelError as error:
+            texts.errors[request.upload.key] = str(error)
+    if request.rewrite:
+        try:
+            texts = _rewritten(texts, request, request.rewrite)
+        except ModelError as error:
+            texts.notices.append(f"the change ({error})")
+    return texts

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
+from callbacks.state import links
 from callbacks.state.leading import range_of
 from callbacks.state.numbers import Span
 from callbacks.state.setting import Setting
 from callbacks.state.settings import Settings
-from callbacks.state.text_fields import SOURCE, TYPED
+from callbacks.state.text_fields import TYPED
 from solvers import ModelError
 from solvers.models.margins import Question
 from solvers.models.model import Model
@@ -69,8 +70,9 @@ class View(Settings):
 
     @property
     def texts_in_use(self) -> dict[str, str]:
-        used = [SOURCE] * self.is_own + TYPED * (self.input == "matrices")
-        return {key: self.texts[key] for key in used if key in self.texts}
+        typed = TYPED if self.input == "matrices" else []
+        matrices = {key: self.texts[key] for key in typed if key in self.texts}
+        return (links.equations_in(self.texts) if self.is_own else {}) | matrices
 
     @cached_property
     def values(self) -> dict[str, float]:

@@ -11,13 +11,15 @@ from plotly.io.json import to_json_plotly
 
 from callbacks.exports.files import export
 from callbacks.panels.verdict import TOO_MUCH
-from callbacks.state.request import MOST_FILE, Kind, Request, checked_request
+from callbacks.state import links
+from callbacks.state.request import MOST_ATTACHED, MOST_FILE, Kind, Request, checked_request
 from callbacks.state.setting import Trait
 from callbacks.state.settings import keys_with
 from callbacks.state.shelf import LONGEST_NAME
-from callbacks.state.text_fields import SOURCE, TEXTS
+from callbacks.state.text_fields import FILE, SOURCE, TEXTS
+from callbacks.state.uploads import IGNORED
 from callbacks.state.view import OWN, PARAMETER, PIN, View
-from callbacks.web import streaming
+from callbacks.web import following, streaming
 from callbacks.web.admission import VISITOR, Admission
 from callbacks.web.advising import advise
 from callbacks.web.dash_adapter import UPDATE_PATH
@@ -89,15 +91,16 @@ def register(app: Dash) -> None:
     server.wsgi_app = Admission(server.wsgi_app, turns, urgencies)
 
 
-def script_settings(prefix: str) -> dict[str, object]:
+def script_settings(prefix: str, follows: bool = False) -> dict[str, object]:
     """The names and rules that the scripts need, so that none is written down twice."""
     paths = {name: endpoint.path for name, endpoint in ENDPOINTS.items()}
     paths |= {"film": streaming.PATH, "health": "healthz"}
+    paths |= {"follow": following.PATH} if follows else {}
     return {
         "prefix": prefix,
         "endpoints": {name: prefix + path for name, path in paths.items()},
         "visitor": VISITOR,
-        "texts": list(TEXTS),
+        "texts": {"keys": list(TEXTS), "starting": FILE},
         "sticky": keys_with(Trait.STICKY),
         "ofThePage": keys_with(Trait.OF_THE_PAGE),
         "pinned": {"keys": keys_with(Trait.PINNED), "starting": PARAMETER, "prefix": PIN},
@@ -108,5 +111,6 @@ def script_settings(prefix: str) -> dict[str, object]:
         "present": {View.present.key: View.present.write(True)},
         "editor": {"path": EDITOR, "query": {View.input.key: View.input.default}, "key": SOURCE},
         "savedEnding": ".saddlepath",
-        "mostFile": MOST_FILE,
+        "savedVersions": [links.SAVED_VIEW, links.SAVED_PROJECT],
+        "uploads": {"bytes": MOST_FILE, "files": MOST_ATTACHED, "ignored": IGNORED},
     }

@@ -5,6 +5,8 @@ import re
 import sys
 from http.client import HTTPConnection
 
+THIS_COMPUTER = "127.0.0.1"
+
 
 def url_prefix() -> str:
     folder = os.environ.get("SADDLEPATH_PREFIX", "").strip("/")
@@ -17,12 +19,12 @@ def url_prefix() -> str:
 
 def chosen_host() -> str:
     """An empty setting must not mean every interface."""
-    return os.environ.get("SADDLEPATH_HOST") or "127.0.0.1"
+    return os.environ.get("SADDLEPATH_HOST") or THIS_COMPUTER
 
 
 def reachable(host: str) -> str:
     """Where this computer finds a server that listens on `host`."""
-    return "127.0.0.1" if host in ("0.0.0.0", "::") else host
+    return THIS_COMPUTER if host in ("0.0.0.0", "::") else host
 
 
 def is_healthy() -> bool:

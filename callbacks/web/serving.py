@@ -64,12 +64,12 @@ def claim_port(host: str, port: int) -> socket.socket:
 
 
 def serve(
-    build: Callable[[], Flask], host: str, port: int, workers: int, prefix: str, browser: bool
+    build: Callable[[], Flask], host: str, port: int, workers: int, first_page: str, browser: bool
 ) -> None:
     listener = claim_port(host, port)
     application = build()
     listener.listen(1024)
-    address = f"http://{_in_an_address(reachable(host))}:{listener.getsockname()[1]}{prefix}"
+    address = f"http://{_in_an_address(reachable(host))}:{listener.getsockname()[1]}{first_page}"
     print(f"Saddlepath is ready at {address} (Ctrl+C stops it)", flush=True)
     if browser:
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

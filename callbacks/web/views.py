@@ -15,7 +15,7 @@ from callbacks.state import links
 from callbacks.state.reading import Reading, model_settings, read_view, write_query
 from callbacks.state.request import Kind, Request
 from callbacks.state.short_links import short_query
-from callbacks.state.text_fields import SOURCE
+from callbacks.state.text_fields import MAIN, SOURCE
 from callbacks.state.view import OWN, PARAMETER, View
 from callbacks.web.slots import Slots, encoded
 from layouts.controls import Field, select
@@ -166,6 +166,7 @@ def _texts(view: View, reading: Reading, request: Request) -> Answer:
         "own": links.pack(view.texts) if changed else None,
         "shared": shared if fits else "",
         "fits": fits,
+        "savedAs": links.SAVED_PROJECT if MAIN in view.texts else links.SAVED_VIEW,
     }
 
 

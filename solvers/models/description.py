@@ -10,6 +10,10 @@ if TYPE_CHECKING:
     from solvers.models.steady import SteadyState
 
 HOMOTOPY = "share of the homotopy"  # is "held" while a steady state is led to its goal
+NO_START = (
+    "The file has no initval or steady_state_model block. If its steady state is in a separate"
+    " _steadystate.m file, open that file with it."
+)
 
 
 @dataclass(frozen=True)

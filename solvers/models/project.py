@@ -35,6 +35,11 @@ class Project:
         parts = [(name, hashlib.sha256(data).digest()) for name, data in sorted(self.used.items())]
         return hashlib.sha256(repr(parts).encode()).hexdigest() if parts else ""
 
+    @property
+    def size(self) -> int:
+        """The bytes that it holds."""
+        return sum(map(len, self.used.values()))
+
     def _load(self, name: str, anywhere: bool) -> bytes | None:
         return None
 
@@ -63,6 +68,10 @@ class Memory(Project):
             for name, data in files.items()
         }
         self._in_any_case = {name.casefold(): data for name, data in self._files.items()}
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self._files.values()))
 
     def _load(self, name: str, anywhere: bool) -> bytes | None:
         path = tidy_name(posixpath.join(posixpath.dirname(self.main), name))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from solvers.errors import listing
+from solvers.models.description import NO_START
 from solvers.models.evaluation import Formulas, Settings
 from solvers.models.linearise import Linearisation, at_steady_state
 from solvers.models.steady import ACCEPTED, ROUNDED, SteadyState
@@ -45,6 +46,7 @@ class SteadyDoubts:
             return [
                 *self._inexact(first, rest),
                 *self._kinks(settings, np.repeat(rest, settings.count, axis=0)),
+                *self._unaided(rest),
                 *self._collapse(first, rest),
                 *self._continuum(first, rest),
                 *self._logarithms(rest[0]),
@@ -107,6 +109,17 @@ class SteadyDoubts:
             " max, min, abs or a comparison changes branch. No one slope holds there, so the"
             " verdict and responses may be true of one side at most."
         )
+
+    def _unaided(self, rest: Array) -> Iterator[str]:
+        """Dynare would seldom find this one, so the author most likely gave it elsewhere."""
+        is_searched = self.steady.newton is not None and not self.model.started
+        if (
+            is_searched
+            and self.linear.curved
+            and self.model.steady_advice == NO_START
+            and rest.any()
+        ):
+            yield f"The steady state was searched for from zero. {NO_START}"
 
     def _collapse(self, settings: Settings, rest: Array) -> Iterator[str]:
         """c(+1) = β R c holds at c = 0 whatever R is, and a search can run there."""

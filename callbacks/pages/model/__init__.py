@@ -1,6 +1,6 @@
 """`/model`: a model of one's own, as equations or matrices, and the smallest cases."""
 
-from callbacks.pages.model import equations, matrices, small_cases
+from callbacks.pages.model import equations, files, matrices, small_cases
 from callbacks.pages.page import Page, Screen
 from callbacks.panels.advice import Advice, with_repairs
 from callbacks.state.view import View
@@ -8,7 +8,7 @@ from layouts.screen import Content
 
 # The controls, the editor and the screen for each way to start.
 _INPUTS = {
-    "equations": (equations.controls, equations.editor, equations.screen),
+    "equations": (equations.controls, files.editor, equations.screen),
     "matrices": (matrices.controls, matrices.editor, matrices.screen),
     "scalar": (small_cases.scalar_controls, None, small_cases.scalar_screen),
     "plans": (small_cases.plan_controls, None, small_cases.plan_screen),

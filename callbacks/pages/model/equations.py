@@ -7,9 +7,8 @@ from callbacks.panels import responses, sidebar
 from callbacks.panels.equations import equations_fold, written_fold
 from callbacks.panels.roots import roots
 from callbacks.panels.verdict import solve, verdict_box
-from callbacks.state.text_fields import SOURCE, TEXTS
 from callbacks.state.view import View
-from layouts.controls import fold, group, text_area
+from layouts.controls import fold, group
 from layouts.equations import matrix_table, remark, root_table
 from layouts.figures.solutions import MOST_SHOWN
 from layouts.screen import Content
@@ -30,11 +29,6 @@ def controls(view: View) -> list[Content]:
         box = View.variables_shown.control(view, placeholder=", ".join(names))
         rest.insert(0, group(None, [box]))
     return [chooser, *rest, sidebar.dock(view, can_pin=True)]
-
-
-def editor(view: View) -> list[Content]:
-    text = view.texts.get(SOURCE, "") if view.is_own else view.model.text
-    return [text_area(TEXTS[SOURCE], text, "Open a .mod file", "source")]
 
 
 def _solution_fold(view: View, solution: Solution) -> Content:

@@ -2,17 +2,13 @@
 
 from solvers.errors import listing
 from solvers.kernels.tape import Op
-from solvers.models.description import HOMOTOPY
+from solvers.models.description import HOMOTOPY, NO_START
 from solvers.models.graph import ONE, ZERO, Node
 from solvers.models.modfile.ledger import Ledger
 from solvers.models.modfile.options import options_of
 from solvers.models.modfile.statements import Statement
 from solvers.models.modfile.steady_file import SteadyFile
 
-_NO_START = (
-    "The file has no initval or steady_state_model block. If its steady state is in a separate"
-    " _steadystate.m file, open that file with it."
-)
 USUAL_STEPS, MOST_STEPS = 10, 200  # of a homotopy
 
 
@@ -93,7 +89,7 @@ class Resting:
         model.steady = ledger.starts
         model.steady_is_guess = bool(warning) or not has_a_form or instruments is not None
         if warning or not model.started:
-            model.steady_advice = warning or _NO_START
+            model.steady_advice = warning or NO_START
         if instruments:
             self._check_the_instruments()
         self._search_for_what_is_missing(guesses)

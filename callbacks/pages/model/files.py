@@ -1,0 +1,73 @@
+"""The editor for a model's text, with a tab for each of its other files."""
+
+from callbacks.state import links
+from callbacks.state.projects import Bundle, is_a_model
+from callbacks.state.text_fields import FILE, SOURCE, TEXTS
+from callbacks.state.view import View
+from layouts.controls import Field, button, fold, text_area, toolbar
+from layouts.equations import remark
+from layouts.screen import Content
+
+MOST_TABS = 8
+ID_LETTERS = 8
+OPEN = "Choose a .mod file, several files or a zip. You can also drop them on the page."
+
+
+def _openers(view: View) -> list[Content]:
+    add = button("Add files", "Give this model a file that it lacks.", do="add-files")
+    return [
+        button("Open a .mod file or project", OPEN, do="open-files"),
+        button("Open a folder", "Choose the folder that holds a project.", do="open-folder"),
+        add if view.is_own else None,
+    ]
+
+
+def _short(bundle: Bundle, path: str) -> str:
+    folder, slash, _ = bundle.main.rpartition("/")
+    return path.removeprefix(folder + slash)
+
+
+def _tabs(view: View, bundle: Bundle, shown: str) -> list[Content]:
+    """The files that were read stand first. While there is an error, any might have been."""
+
+    def tab(path: str) -> Content:
+        change = {View.file.key: None if path == bundle.main else path}
+        return button(_short(bundle, path), pressed=path == shown, set=change)
+
+    read = bundle.among(set(view.model.project.used)) if view.has_model else sorted(bundle.files)
+    first = dict.fromkeys([bundle.main, *read[:MOST_TABS], shown])
+    others = [path for path in sorted(bundle.files) if path not in first]
+    are_unused = view.has_model and not read[MOST_TABS:]
+    title = "Files that this model does not use" if are_unused else "More files"
+    folded = fold("files", f"{title} ({len(others)})", toolbar([*map(tab, others)], "files"))
+    return [toolbar([*map(tab, first)], "files"), folded if others else None]
+
+
+def _other_file(bundle: Bundle, path: str) -> list[Content]:
+    name, content = _short(bundle, path), bundle.files[path]
+
+    def offer(label: str, words: str, **rewrite: str) -> Content:
+        change = {"words": words, "settings": {View.file.key: None}, "rewrite": rewrite}
+        return button(label, do="change", change=change)
+
+    actions = [offer("Remove this file", f"removed {name}", remove=path)]
+    if isinstance(content, bytes):
+        words = f"{name} holds {len(content):,} bytes of data, which cannot be edited here."
+        return [toolbar(actions), remark(words)]
+    if is_a_model(path):
+        actions.insert(0, offer("Solve this file", f"changed to {name}", solve=path))
+    field = Field(FILE + path, name, "Another of the project's files.")
+    box = f"file-{links.digest(path)[:ID_LETTERS]}"
+    return [text_area(field, content, kind="source", tools=toolbar(actions), name=box)]
+
+
+def editor(view: View) -> list[Content]:
+    bundle = Bundle.of(view.texts if view.is_own else {SOURCE: view.model.text})
+    shown = view.file if view.file in bundle.files else bundle.main
+    tabs = _tabs(view, bundle, shown) if bundle.files else []
+    if shown != bundle.main:
+        return [*tabs, *_other_file(bundle, shown)]
+    return [
+        *tabs,
+        text_area(TEXTS[SOURCE], bundle.source, kind="source", tools=toolbar(_openers(view))),
+    ]

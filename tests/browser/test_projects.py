@@ -1,0 +1,55 @@
+import json
+
+from playwright.sync_api import expect
+
+from tests.server import Server
+
+MAIN = """var p; varexo e; parameters phi size;
+@#include "my values.inc"
+size = 1;
+model; phi*p = size*p(+1) + e; end;"""
+
+
+def project(folder):
+    folder.mkdir()
+    (folder / "m.mod").write_text(MAIN)
+    (folder / "my values.inc").write_text("phi = 2;")
+    return folder
+
+
+def test_a_folder_opens_as_tabs_and_travels_as_a_saved_view(arrive, tmp_path):
+    writer, reader = arrive().open("/model"), arrive().open("/")
+    with writer.page.expect_file_chooser() as chooser:
+        writer.page.get_by_role("button", name="Open a folder").click()
+    chooser.value.set_files(project(tmp_path / "work"))
+    writer.click("my values.inc")
+    writer.page.get_by_label("my values.inc").fill("phi = 0.5;")
+    writer.click("m.mod")
+    assert writer.value("text-source") == MAIN
+    assert writer.text().startswith("Indeterminate")
+    writer.click("Share")
+    saved = writer.download(lambda: writer.click("Save as a file")).rename(
+        tmp_path / "v.saddlepath"
+    )
+    assert json.loads(saved.read_text())["version"] == 2
+    reader.click("Share")
+    with reader.page.expect_file_chooser() as chooser:
+        reader.page.get_by_role("button", name="Open a saved file").click()
+    chooser.value.set_files(saved)
+    reader.click("my values.inc")
+    expect(reader.page.get_by_label("my values.inc")).to_have_value("phi = 0.5;")
+
+
+def test_each_save_is_followed_and_sliders_stay(arrive, tmp_path):
+    folder = project(tmp_path / "work")
+    with Server(opens=folder / "m.mod") as server:
+        visitor = arrive(server.address).open("/model")
+        expect(visitor.page.locator("#text-source")).to_have_value(MAIN)
+        visitor.settle().type("box-p-size", "0.9")
+        (folder / "my values.inc").write_text("phi = 0.5;")
+        expect(visitor.page.locator("#verdict")).to_contain_text("Indeterminate")
+        visitor.page.reload()
+        assert (visitor.settle().value("box-p-size"), visitor.value("box-p-phi")) == ("0.9", "0.5")
+        visitor.click("Models")
+        assert visitor.page.locator("#shelf-list li").count() == 1
+        visitor.page.close()
