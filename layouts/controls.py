@@ -188,7 +188,8 @@ def select(
         )
         for option, text in options.items()
     ]
-    control = html.Select(items, id=element_id("select", field.key), **data(value=value))
+    chosen: dict[str, Any] = {"data-value": value}  # also where it is empty
+    control = html.Select(items, id=element_id("select", field.key), **chosen)
     return _labelled(field, control, "choice", **attributes)
 
 

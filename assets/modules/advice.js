@@ -77,8 +77,9 @@ export function noteDrag() {
 }
 
 export function followWithAdvice(response, settled, view) {
-  if (place !== response.subject.join()) outdateAdvice(false);
-  place = response.subject.join();
+  const here = [...response.subject, response.memory?.name].join();
+  if (place !== here) outdateAdvice(false);
+  place = here;
   if (settled) askForAdvice(response.advice, view);
   else outdateAdvice();
 }

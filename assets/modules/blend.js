@@ -1,6 +1,7 @@
 // A picture between two frames of a film. It is the nearer one, moved some way towards the other.
 
 const FARTHEST = 0.3; // of an axis; a point with no partner that near stays where it is
+const MOST_GROWTH = 4; // of a response, from one frame to the next
 const MOST_PAIRS = 2e6; // of points that are compared, for one trace
 
 const partners = new WeakMap(); // by trace, and then by the trace that it moves towards
@@ -57,8 +58,20 @@ function partnerOf(near, far, spans) {
   return { x: points.map(([x]) => x), y: points.map(([, y]) => y) };
 }
 
+const sizeOf = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0);
+
+// A response may pass through infinity between two frames, and then neither says what lies between.
+function hasAPole(near, far, height) {
+  if (near.x !== far.x || near.y.length !== far.y.length) return false;
+  const sizes = [near.y, far.y].map(sizeOf);
+  const agreement = near.y.reduce((sum, y, k) => sum + (y * far.y[k] || 0), 0);
+  const isUnlike = agreement < 0 || Math.max(...sizes) > MOST_GROWTH * Math.min(...sizes);
+  return isUnlike && sizeOf(near.y.map((y, k) => y - far.y[k])) > height;
+}
+
 function blendedTrace(near, far, share, spansOf) {
   if (!far) return near;
+  if (!near.z && hasAPole(near, far, spansOf(near)[1])) return { ...near, x: [], y: [] };
   if (near.z) return { ...near, z: mixedArray(near.z, far.z, share) };
   if (!partners.has(near)) partners.set(near, new WeakMap());
   const known = partners.get(near);

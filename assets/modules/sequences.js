@@ -135,7 +135,11 @@ export function openLecture(saved) {
 function addView() {
   const example = document.querySelector(".presets [aria-pressed=true]")?.firstChild.textContent;
   const page = document.querySelector("nav [aria-current=page]").textContent;
-  const title = `${page}: ${example ?? element("question").textContent}`;
+  const model = element(`select-${settings.keys.model}`)?.selectedOptions[0]?.textContent;
+  const verdict = document.querySelector("#verdict [data-announce]")?.dataset.announce;
+  const title = [`${page}: ${example ?? model ?? element("question").textContent}`, verdict]
+    .filter(Boolean)
+    .join(", ");
   changeViews(
     (views) => views.push({ title, ...savedView() }),
     "Added. Close this to set up the next.",

@@ -10,6 +10,7 @@ const TICK = 4; // px
 const ROUND_STEPS = [1, 2, 5, 10];
 const DIGITS = 8;
 const ROOM = 0.05; // beyond the data, where an axis has to grow
+const DWARFED = 0.1; // of an axis's length; data that fill less get an axis of their own
 const UNMOVED = 1e-4; // of an axis's length
 
 const axisName = (id) => `${id[0]}axis${id.slice(1)}`;
@@ -29,12 +30,17 @@ export function axisOf(card, key) {
   return meta?.free ? meta.click.indexOf(key) : -1;
 }
 
-function grown([low, high], traces, side) {
-  let [least, most] = [low, high];
+function fitted([low, high], traces, side) {
+  let [least, most] = [Infinity, -Infinity];
   for (const value of traces.flatMap((trace) => [...(trace[side] ?? [])])) {
     if (value < least) least = value;
     if (value > most) most = value;
   }
+  const length = most - least;
+  if (length > 0 && length < DWARFED * (high - low)) {
+    return [least - ROOM * length, most + ROOM * length];
+  }
+  [least, most] = [Math.min(least, low), Math.max(most, high)];
   return [least - ROOM * (low - least), most + ROOM * (most - high)];
 }
 
@@ -107,10 +113,10 @@ export class Stage {
     };
   }
 
-  // An axis that the figure leaves to Plotly stays as it is, unless the data outgrow it.
+  // An axis that the figure leaves to Plotly stays as it is, unless the data outgrow it or vanish in it.
   #ranges({ ids, box }, picture, traces) {
     const along = (side) =>
-      picture.ranges[axisName(ids[side])] ?? grown(this.#axis(ids[side]).range, traces, side);
+      picture.ranges[axisName(ids[side])] ?? fitted(this.#axis(ids[side]).range, traces, side);
     const ranges = { x: along("x"), y: along("y") };
     return this.#axis(ids.y).scaleanchor ? toScale(ranges, box) : ranges;
   }

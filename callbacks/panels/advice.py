@@ -25,6 +25,7 @@ from solvers.switching.growth import DRAFT
 
 SEARCH_BUDGET, REPAIR_BUDGET = 1.0 * work.SECOND, 1.5 * work.SECOND
 FEWEST_CELLS, LONGEST = 60, 6 * work.SECOND  # so that a large model still gets its axes'
+AXES = 2
 JUST_PAST = 2e-3  # of a threshold's size
 
 _FOUND: Cache[dict[str, Threshold]] = Cache(8, lambda found: 100 + 1500 * len(found))
@@ -63,7 +64,10 @@ def thresholds_of(view: View) -> dict[str, Threshold]:
     if (known := _FOUND.find((key, view.x, view.y))) is not None:
         return known
     budget = min(SEARCH_BUDGET + FEWEST_CELLS * cell_cost(survey.model, survey.question), LONGEST)
-    found = survey.ranked(survey.within(_names(view), budget))
+    names, found = _names(view), dict[str, Threshold]()
+    for name in names[:AXES]:  # each with a budget of its own, so that none crowds out another
+        found |= survey.within([name], budget)
+    found = survey.ranked(found | survey.within(names[AXES:], budget))
     return _FOUND.keep((key, view.x, view.y), found)
 
 

@@ -17,7 +17,7 @@ from layouts.figures.base import (
     plain,
     xy,
 )
-from layouts.figures.maps import Frame
+from layouts.figures.maps import Frame, pointer
 from solvers.verdict import UNIT_TOLERANCE, Array
 
 LEVELS = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1, 1.5, 2)  # of the reach
@@ -101,7 +101,7 @@ def exponent_map(
     zero = frame.outline(values, UNIT_TOLERANCE, "Exponent = 0", "@ink", 2.5)
     return figure(
         [heat, *levels, *ghosts, zero, *here(*frame.point)],
-        annotations=notes,
+        annotations=[*notes, *pointer(frame)],
         showlegend=True,
         **frame.layout(),
     )

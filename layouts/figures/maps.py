@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from solvers.switching.criteria import Criterion
 
 HOVER_ROWS = 48
+NEAR_THE_SIDES = (0.15, 0.85)  # of the width; a name there would spill over if it were centred
+ARROWS = ("↙↓↘", "← →", "↖↑↗")
 _HATCHING = {"fgcolor": "@faint", "size": 7, "solidity": 0.12, "bgcolor": "@blank"}
 
 
@@ -138,8 +140,23 @@ def _labels(frame: Frame, regions: Mapping[str, tuple[Array, str]]) -> list[dict
         )[1:-1, 1:-1]
         if room.max() > 0.09:
             row, column = np.unravel_index(room.argmax(), room.shape)
-            found.append(caption(x[column], y[row], name, colour, name="region"))
+            anchor = ("left", "center", "right")[np.digitize(column / len(x), NEAR_THE_SIDES)]
+            found.append(caption(x[column], y[row], name, colour, name="region", xanchor=anchor))
     return found
+
+
+def pointer(frame: Frame) -> list[dict[str, Any]]:
+    """Says at the map's edge which way the point lies, if it is off the map."""
+    ends = np.reshape(frame.window, (2, 2))
+    edge = np.clip(frame.point, *ends.T)
+    across, up = np.sign(frame.point - edge).astype(int) + 1
+    if (across, up) == (1, 1):
+        return []
+    anchors = {
+        "xanchor": ("left", "center", "right")[across],
+        "yanchor": ("bottom", "middle", "top")[up],
+    }
+    return [caption(edge[0], edge[1], f"you are here {ARROWS[up][across]}", "@ink", **anchors)]
 
 
 def ghost(frame: Frame, pinned: Regions, point: tuple[float, float]) -> list[Trace]:
@@ -206,4 +223,9 @@ def region_map(
         "indeterminate": (regions.having(Verdict.indeterminate), "@negative-ink"),
         "no stable solution": (regions.having(Verdict.no_stable_solution), "@ink"),
     }
-    return figure(traces, annotations=_labels(frame, named), showlegend=True, **frame.layout())
+    return figure(
+        traces,
+        annotations=[*_labels(frame, named), *pointer(frame)],
+        showlegend=True,
+        **frame.layout(),
+    )

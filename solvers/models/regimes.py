@@ -112,6 +112,11 @@ def text_with_another_regime(model: Compiled, text: str, overrides: Mapping[str,
         chain[-1] = np.r_[np.full(count, (1 - STAY_IN_THE_NEW) / count), STAY_IN_THE_NEW]
         directives.forget(set(model.chain.moved_by) - set(model.coefficients.moved_by))
         directives.transition(chain)
+    lost = set(model.description.axes) & model.chain.moved_by.keys()
+    if lost and model.description.switches:
+        name = next(iter(model.description.switches))
+        if f"{name}_{count}" in model.description.parameters:
+            directives.lead_with([f"{name}_{count}", f"{name}_{count + 1}"])
     return str(directives)
 
 

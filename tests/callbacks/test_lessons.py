@@ -38,6 +38,7 @@ CLAIMS = {
     ("policy_mix", 2): ("Determinate", "Indeterminate"),
     ("policy_mix", 3): ("Indeterminate", "Determinate"),
     ("promises", 1): ("Time-consistent", "Time-inconsistent"),
+    ("promises", 2): ("Determinate", "Determinate"),
 }
 
 
@@ -129,6 +130,16 @@ def test_no_rule_bounds_a_persistent_peg():
         ("phi_1", np.geomspace(1, 1000, 30)), ("p11", [0.75]), "bounded"
     )
     assert (grid.margin <= np.log(0.422073 / 0.5) + 1e-3).all()
+
+
+def test_only_the_committed_bank_prolongs_the_slump():
+    model = load_model("optimal_policy")
+    alike, apart = (
+        model.solve({"rho": 0, "gamma": gamma}).impulse_response("e", 4) for gamma in (0, 0.99)
+    )
+    np.testing.assert_allclose([alike["pi"], alike["x"]], [alike["pi_d"], alike["x_d"]], atol=1e-12)
+    assert (apart["x"] < -0.01).all() and np.allclose(apart["x_d"][1:], 0)
+    assert (apart["pi"][0], apart["pi_d"][0]) == pytest.approx((0.68, 0.86), abs=0.005)
 
 
 def test_the_promise_exceeds_the_later_choice():

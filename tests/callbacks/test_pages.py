@@ -167,3 +167,13 @@ def test_unchanged_panels_are_not_sent_again():
     second = view("/", query=first["query"] | {"p.kappa": "0.2"}, have=first["have"])
     assert "verdict" in second["panels"] and "sidebar" not in second["panels"]
     assert second["values"]["box-p-kappa"] == "0.2"
+
+
+def test_a_point_off_the_map_is_pointed_to():
+    def notes(address):
+        layout = view(address, draft=True)["cards"]["main"]["figure"]["layout"]
+        return [each["text"] for each in layout["annotations"] if "here" in each["text"]]
+
+    link = "?model=new_keynesian&x=phi_1&y=phi_2&xrange=0,3&yrange=0,3&p.phi_2=1&p.phi_1="
+    assert notes(f"/{link}7") == notes(f"/lyapunov{link}7") == ["you are here →"]
+    assert notes(f"/{link}3") == []

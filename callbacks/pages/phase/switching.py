@@ -26,7 +26,8 @@ def _regime_names(system: Planar) -> dict[int, str]:
     return {regime: f"Regime {regime + 1}" for regime in regimes}
 
 
-def _layers(system: Planar, found: PlanarPaths, date: int, window: Window) -> list[Trace]:
+def _layers(view: View, system: Planar, found: PlanarPaths, window: Window) -> list[Trace]:
+    date = view.date
     regime = found.regimes[date]
     layers: list[Trace | None] = [
         phase.flow(phase_portrait(system.matrices[regime], system.pushes[regime]), window)
@@ -35,7 +36,8 @@ def _layers(system: Planar, found: PlanarPaths, date: int, window: Window) -> li
         layers.append(phase.bounded(found.bounded))
     layers += [phase.direction(line, name, window) for name, line in found.lines(date).items()]
     if system.turns:
-        layers += phase.trajectories(found.paths, window, False)
+        last = date + 1 if view.lesson else None  # a lesson asks where the path will go
+        layers += phase.trajectories([path[:last] for path in found.paths], window, False)
     else:
         layers += phase.switching_paths(found.paths, found.regimes, _regime_names(system), window)
     if date < len(found.paths[-1]):
@@ -73,7 +75,7 @@ def screen(
         tools = [View.date.control(view)]
         if system.transition is not None:
             tools.append(draw_again(View.seed, view.seed))
-        figure = phase.diagram(_layers(system, found, view.date, window), labels, window)
+        figure = phase.diagram(_layers(view, system, found, window), labels, window)
         return shared.diagram_picture(view, figure, tools)
 
     names = _regime_names(system) or {0: "every date"}
