@@ -130,7 +130,7 @@ def first_visit(browser, server):
 
 
 def main(arguments):
-    text, sliders = REGIONS, ("phi_pi", "kappa")
+    text, sliders = REGIONS, ("phi_pi", "slope")
     if arguments:
         text, sliders = Path(arguments[0]).read_text(errors="replace"), arguments[1:]
     own = f"/?model=own#own={links.pack({'source': text})}"

@@ -8,7 +8,8 @@ from layouts.controls import aria, button, toolbar
 def shelf_dialog() -> html.Dialog:
     advice = (
         "They stay in this browser, each with its settings. A model is added whenever you edit a"
-        " gallery model, open a file or follow someone's link."
+        " gallery model, open a file or follow someone's link. Download gives its files alone;"
+        " Share saves the settings too."
     )
     return html.Dialog(
         [

@@ -2,12 +2,14 @@
 import { forgetChanges } from "./changes.js";
 import * as hand from "./hand.js";
 import { element, notify, settings, shell } from "./page.js";
-import { upload } from "./state.js";
+import { state, upload } from "./state.js";
 
 const EVERY = 400; // ms
 const SEEN = "followed"; // the digest of the last version, which outlasts a reload of this tab
+const KEPT = "The model that was on the page is kept under Models.";
 
 let problem = "";
+let isFirstLook = true; // a reload may bring back an older version
 
 function show(words) {
   if (words || element("notice").textContent === problem) notify(words);
@@ -16,13 +18,28 @@ function show(words) {
 
 async function look() {
   const after = sessionStorage.getItem(SEEN) ?? "";
-  const reply = await fetch(`${settings.endpoints.follow}?after=${after}`);
+  const reply = await fetch(`${settings.endpoints.follow}?after=${isFirstLook ? "" : after}`);
   const latest = await reply.json();
   show(latest.problem ?? "");
   // The view that is on its way settles which sliders there are to keep.
   if (!latest.upload || shell.dataset.busy === "true") return;
+  // Leaving the box sends what was typed, which is kept before the save takes its place.
+  if (hand.typingIn) {
+    document.activeElement.blur();
+    return hand.stopTyping();
+  }
+  const onScreen = state.query[settings.keys.digest];
+  const wasChanged = after && onScreen && !after.startsWith(onScreen);
+  const isOnScreen = isFirstLook && onScreen && latest.digest.startsWith(onScreen);
+  isFirstLook = false;
   sessionStorage.setItem(SEEN, latest.digest);
+  if (isOnScreen) return;
   forgetChanges();
+  if (wasChanged || !after || !onScreen) {
+    notify(
+      `This is ${latest.upload.name}, and each save of it will show here. ${wasChanged ? KEPT : ""}`,
+    );
+  }
   hand.forgetEdits();
   upload({ ...latest.upload, follows: after });
 }

@@ -58,7 +58,7 @@ export function share() {
   const local = /^(localhost|127\.|\[::1)/.test(location.hostname);
   element("share-link").textContent = link;
   element("share-code").hidden = true;
-  element("share-copy").hidden = !fitsInALink;
+  for (const part of ["share-link", "share-copy"]) element(part).hidden = !fitsInALink;
   if (fitsInALink) {
     status(local ? ONLY_HERE : "");
     showCode(link);

@@ -26,7 +26,8 @@ def controls(view: View) -> list[Content]:
 def _check(view: View) -> None:
     model = view.model
     if not model.core:
-        raise ModelError("This model has no forward-looking variable, so no exponent decides it.")
+        words = "This model has no forward-looking variable, so no exponent decides it."
+        raise ModelError(f"{words} {model.compiled.description.why_no_leads}".rstrip())
 
 
 def _verdict(view: View) -> Content:

@@ -10,7 +10,7 @@ from callbacks.state.numbers import read_number
 from callbacks.state.request import Request
 from callbacks.state.setting import Trait, member
 from callbacks.state.settings import SETTINGS, keys_with
-from callbacks.state.shelf import Shelf
+from callbacks.state.shelf import Shelf, is_an_edit
 from callbacks.state.text_fields import SOURCE
 from callbacks.state.texts import Texts, gather_texts, own_model
 from callbacks.state.view import OWN, PARAMETER, PIN, View
@@ -54,7 +54,7 @@ def read_view(request: Request, pages: Collection[str]) -> Reading:
     shelf = Shelf(request, texts, edited_from=query[MODEL])
     restores = request.rewrite and request.rewrite.restore  # its settings come back with it
     if SOURCE in texts.edited and not restores:
-        query = _after_editing(query, texts)
+        query = _after_editing(query, texts, bool(request.upload and request.upload.follows))
     if lost := _lost_model(query, texts, request.opening):
         notices.append(lost)
         query[MODEL] = FALLBACK_MODEL
@@ -154,13 +154,26 @@ def _lost_model(query: dict[str, str], texts: Texts, opening: bool) -> str | Non
     )
 
 
-def _after_editing(query: dict[str, str], texts: Texts) -> dict[str, str]:
+def _is_another(old: Model | ModelError | None, new: Model | ModelError, texts: Texts) -> bool:
+    """Whether the new text is another model, which the last one's sliders say nothing about."""
+    if texts.opened:
+        return True
+    if isinstance(old, Model) and isinstance(new, Model) and _alike(old, new):
+        return False
+    before = old.text if isinstance(old, Model) else texts.before.get(SOURCE, "")
+    return not is_an_edit(before, texts.now.get(SOURCE, ""))
+
+
+def _after_editing(query: dict[str, str], texts: Texts, is_a_save: bool) -> dict[str, str]:
     """The file is the truth, except for sliders that were moved and whose line did not change."""
     name = query[MODEL]
     old = _source(name, texts.before) if name == OWN or name in GALLERY else None
     new = _source(OWN, texts.now)
+    is_another = not (is_a_save and name == OWN) and _is_another(old, new, texts)
 
     def outdated(key: str, text: str) -> bool:
+        if is_another and key.startswith(PARAMETER):
+            return True
         if not key.startswith(PARAMETER) or not isinstance(old, Model):
             return key.startswith(PIN) or key == View.preset.key
         parameter = key.removeprefix(PARAMETER)

@@ -90,10 +90,10 @@ class Shelf:
             self._file(kind, part, PurePosixPath(texts.opened).stem or UNNAMED[kind], earlier)
         elif self._edited_from in GALLERY:
             original = gallery_model(self._edited_from)
-            copied = _is_an_edit(original.text, part.get(SOURCE, ""))
+            copied = is_an_edit(original.text, part.get(SOURCE, ""))
             self._file(kind, part, f"{original.title}, edited" if copied else UNNAMED[kind])
         else:
-            continues = _is_an_edit(texts.before.get(SOURCE, ""), part.get(SOURCE, ""))
+            continues = is_an_edit(texts.before.get(SOURCE, ""), part.get(SOURCE, ""))
             self._file(kind, part, UNNAMED[kind], base if continues else None)
 
     def _file(
@@ -126,7 +126,7 @@ def _alike_at_first(old: str, new: str) -> int:
     return sum(takewhile(bool, map(str.__eq__, old, new)))
 
 
-def _is_an_edit(old: str, new: str) -> bool:
+def is_an_edit(old: str, new: str) -> bool:
     """Whether the start and the end together keep enough of the old text."""
     start = _alike_at_first(old, new)
     end = _alike_at_first(old[start:][::-1], new[start:][::-1])

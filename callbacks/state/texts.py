@@ -1,5 +1,6 @@
 """A visitor's own texts: the model's files and the matrices. The server never keeps them."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -94,6 +95,15 @@ def _typed(texts: Texts, request: Request) -> Texts:
     return _changed(texts, merged, *edits)
 
 
+def _at_hand(texts: Mapping[str, str], request: Request) -> Bundle:
+    """A lone file's name is kept only on the shelf."""
+    bundle, digest = Bundle.of(texts), links.model_digest(texts)
+    names = [each.name for each in request.shelf if each.digest and digest.startswith(each.digest)]
+    if bundle.files or not names:
+        return bundle
+    return replace(bundle, main=re.sub(r"\W+", "_", names[0]) + ".mod")
+
+
 def _uploaded(texts: Texts, request: Request, upload: Upload) -> Texts:
     if upload.key != SOURCE:
         text = tidy(decode(from_base64(upload.data)))
@@ -103,7 +113,7 @@ def _uploaded(texts: Texts, request: Request, upload: Upload) -> Texts:
             else texts
         )
     is_on_screen = _model_name(request) == OWN and SOURCE in texts.now
-    found = opened(upload, Bundle.of(texts.now) if is_on_screen else None)
+    found = opened(upload, _at_hand(texts.now, request) if is_on_screen else None)
     texts = _changed(texts, _with_bundle(texts.now, found.bundle), SOURCE)
     name = "" if found.is_added else found.bundle.main
     return replace(texts, notices=texts.notices + found.notices, opened=name)

@@ -65,6 +65,7 @@ class Description:
     steady_advice: str = ""
     steady_source: str = "steady_state_model"
     objections: dict[str, Node] = field(default_factory=dict)  # why its code may fail, and where
+    why_no_leads: str = ""  # if the file has some, and the equations here have none
     homotopy_steps: int = 0
     multipliers: int = 0  # the last variables, if a planner's conditions were derived
     trend_tests: dict[str, Node] = field(default_factory=dict)  # residuals on a higher trend

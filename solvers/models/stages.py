@@ -86,6 +86,8 @@ class Stage:
 
     def solve(self, settings: Settings) -> Array:
         inputs = self._inputs(settings)
+        if not len(inputs):
+            return np.zeros((0, len(self.names)))
         asked = inputs.tobytes()
         for earlier, outputs in self._latest:
             if earlier == asked:

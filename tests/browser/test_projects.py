@@ -49,7 +49,13 @@ def test_each_save_is_followed_and_sliders_stay(arrive, tmp_path):
         (folder / "my values.inc").write_text("phi = 0.5;")
         expect(visitor.page.locator("#verdict")).to_contain_text("Indeterminate")
         visitor.page.reload()
-        assert (visitor.settle().value("box-p-size"), visitor.value("box-p-phi")) == ("0.9", "0.5")
+        expect(visitor.page.locator("#box-p-phi")).to_have_value("0.5")
+        assert visitor.settle().value("box-p-size") == "0.9"
         visitor.click("Models")
         assert visitor.page.locator("#shelf-list li").count() == 1
+        visitor.click("Close")
+        visitor.page.fill("#text-source", MAIN + "\n// typed on the page")
+        (folder / "m.mod").write_text(MAIN + "\n// saved")
+        expect(visitor.page.locator("#text-source")).to_have_value(MAIN + "\n// saved")
+        assert "kept under Models" in visitor.text("notice")
         visitor.page.close()

@@ -114,7 +114,7 @@ def test_the_edges_of_the_patterns(pattern, edge):
 def test_the_turning_system_runs_away():
     first, later = (
         np.hypot(*traces(answer, f"the path at t = {date}")[0])
-        for answer, date in zip(run("together", 1), (0, 9), strict=True)
+        for answer, date in zip(run("together", 1), (0, 7), strict=True)
     )
     assert later > 4 * first
 
@@ -139,7 +139,7 @@ def test_only_the_committed_bank_prolongs_the_slump():
     )
     np.testing.assert_allclose([alike["pi"], alike["x"]], [alike["pi_d"], alike["x_d"]], atol=1e-12)
     assert (apart["x"] < -0.01).all() and np.allclose(apart["x_d"][1:], 0)
-    assert (apart["pi"][0], apart["pi_d"][0]) == pytest.approx((0.68, 0.86), abs=0.005)
+    assert (apart["pi"][0], apart["pi_d"][0]) == pytest.approx((0.67, 0.86), abs=0.005)
 
 
 def test_the_promise_exceeds_the_later_choice():

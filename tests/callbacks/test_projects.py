@@ -114,7 +114,7 @@ def test_one_model_s_files_never_reach_another():
 def test_the_main_file_is_chosen_and_can_be_changed_and_files_removed():
     other = MAIN.replace("phi*p", "p/phi")
     first = opening({"top/a.mod": other, **FILES, "top/m.mod": MAIN + "\ncheck;"})
-    assert held(first).main == "top/m.mod" and "does not use (1)" in said(first, "editor")
+    assert held(first).main == "top/m.mod" and "in this project (1)" in said(first, "editor")
     second = view(OWN, own=first["own"], rewrite=Rewrite(solve="top/a.mod"))
     assert said(second).startswith("Indeterminate")
     third = view(OWN, own=second["own"], rewrite=Rewrite(remove="top/parts/values.inc"))
@@ -186,3 +186,30 @@ def test_a_file_on_disk_is_followed_with_what_it_reads(tmp_path):
     assert latest(headers={"Host": "elsewhere.example"}).status_code == 403
     (tmp_path / "m.mod").unlink()
     assert "no file" in latest().json["problem"]
+
+
+@pytest.mark.parametrize("text", [MAIN, MAIN.replace('@#include "parts/values.inc"', "phi = 1.5;")])
+def test_one_model_s_sliders_never_reach_another(text):
+    text, moved = text.replace("phi", "kappa"), "/model?model=new_keynesian&p.kappa=0.132"
+    for answer in (opening({"v.mod": text}, moved), view(moved, edits={"source": text})):
+        assert "p.kappa" not in answer["query"]
+    own = opening({"top/a.mod": MAIN, **FILES})["own"]
+    changed = view(f"{OWN}&p.phi=3", own=own, rewrite=Rewrite(solve="top/m.mod"))
+    assert "p.phi" not in changed["query"]
+
+
+def test_a_lone_file_keeps_its_name_when_others_join_it():
+    alone = opening({"v.mod": MAIN})
+    shelf = [Kept(**{key: alone["filed"][0][key] for key in Kept.model_fields})]
+    assert held(opening({"values.inc": ""}, OWN, own=alone["own"], shelf=shelf)).main == "v.mod"
+
+
+@pytest.mark.parametrize("path", ["/", "/solution", "/phase", "/lyapunov", "/sunspots"])
+@pytest.mark.parametrize("name", ["ramsey", "discretion", "steadystate-file-solver"])
+def test_every_page_answers(name, path):
+    own = opening(files_of(name))["own"]
+    answer = view(f"{path}?model=own", own=own, draft=True)
+    if name == "discretion" and path in ("/lyapunov", "/sunspots"):
+        assert "Under discretion" in answer["problem"]
+        return
+    assert not (answer["problem"] or answer["errors"]) and answer["cards"]["main"]

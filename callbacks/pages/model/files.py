@@ -13,12 +13,15 @@ ID_LETTERS = 8
 OPEN = "Choose a .mod file, several files or a zip. You can also drop them on the page."
 
 
+def _adder() -> Content:
+    return button("Add files", "Give this model a file that it lacks.", do="add-files")
+
+
 def _openers(view: View) -> list[Content]:
-    add = button("Add files", "Give this model a file that it lacks.", do="add-files")
     return [
         button("Open a .mod file or project", OPEN, do="open-files"),
         button("Open a folder", "Choose the folder that holds a project.", do="open-folder"),
-        add if view.is_own else None,
+        _adder() if view.is_own else None,
     ]
 
 
@@ -27,30 +30,43 @@ def _short(bundle: Bundle, path: str) -> str:
     return path.removeprefix(folder + slash)
 
 
-def _tabs(view: View, bundle: Bundle, shown: str) -> list[Content]:
-    """The files that were read stand first. While there is an error, any might have been."""
+def _read(view: View, bundle: Bundle) -> list[str]:
+    """The files that the model reads. While it has an error, any but another model may be one."""
+    if view.has_model:
+        return bundle.among(set(view.model.project.used))
+    return [path for path in sorted(bundle.files) if not is_a_model(path)]
 
+
+def _tabs(view: View, bundle: Bundle, shown: str) -> list[Content]:
     def tab(path: str) -> Content:
         change = {View.file.key: None if path == bundle.main else path}
         return button(_short(bundle, path), pressed=path == shown, set=change)
 
-    read = bundle.among(set(view.model.project.used)) if view.has_model else sorted(bundle.files)
+    def folded(name: str, title: str, paths: list[str]) -> Content:
+        tabs = toolbar([*map(tab, paths)], "files")
+        return fold(name, f"{title} ({len(paths)})", tabs) if paths else None
+
+    read = _read(view, bundle)
     first = dict.fromkeys([bundle.main, *read[:MOST_TABS], shown])
     others = [path for path in sorted(bundle.files) if path not in first]
+    models = [path for path in others if is_a_model(path) and path not in read]
     are_unused = view.has_model and not read[MOST_TABS:]
     title = "Files that this model does not use" if are_unused else "More files"
-    folded = fold("files", f"{title} ({len(others)})", toolbar([*map(tab, others)], "files"))
-    return [toolbar([*map(tab, first)], "files"), folded if others else None]
+    return [
+        toolbar([*map(tab, first)], "files"),
+        folded("models", "Other models in this project", models),
+        folded("files", title, [path for path in others if path not in models]),
+    ]
 
 
-def _other_file(bundle: Bundle, path: str) -> list[Content]:
+def _other_file(view: View, bundle: Bundle, path: str) -> list[Content]:
     name, content = _short(bundle, path), bundle.files[path]
 
     def offer(label: str, words: str, **rewrite: str) -> Content:
         change = {"words": words, "settings": {View.file.key: None}, "rewrite": rewrite}
         return button(label, do="change", change=change)
 
-    actions = [offer("Remove this file", f"removed {name}", remove=path)]
+    actions = [offer("Remove this file", f"removed {name}", remove=path), _adder()]
     if isinstance(content, bytes):
         words = f"{name} holds {len(content):,} bytes of data, which cannot be edited here."
         return [toolbar(actions), remark(words)]
@@ -58,7 +74,14 @@ def _other_file(bundle: Bundle, path: str) -> list[Content]:
         actions.insert(0, offer("Solve this file", f"changed to {name}", solve=path))
     field = Field(FILE + path, name, "Another of the project's files.")
     box = f"file-{links.digest(path)[:ID_LETTERS]}"
-    return [text_area(field, content, kind="source", tools=toolbar(actions), name=box)]
+    is_idle = view.has_model and path not in _read(view, bundle)
+    idle = remark(
+        f"The results are those of {_short(bundle, bundle.main)}, which does not use this file."
+    )
+    return [
+        idle if is_idle else None,
+        text_area(field, content, kind="source", tools=toolbar(actions), name=box),
+    ]
 
 
 def editor(view: View) -> list[Content]:
@@ -66,7 +89,7 @@ def editor(view: View) -> list[Content]:
     shown = view.file if view.file in bundle.files else bundle.main
     tabs = _tabs(view, bundle, shown) if bundle.files else []
     if shown != bundle.main:
-        return [*tabs, *_other_file(bundle, shown)]
+        return [*tabs, *_other_file(view, bundle, shown)]
     return [
         *tabs,
         text_area(TEXTS[SOURCE], bundle.source, kind="source", tools=toolbar(_openers(view))),

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from functools import reduce
 
-from solvers.errors import ModelError, suggestion
+from solvers.errors import ModelError, shorten, suggestion
 from solvers.models import limits
 from solvers.models.description import Equation
 from solvers.models.graph import Key, Node
@@ -199,6 +199,11 @@ class EquationReader:
             tags, start = tags_of(self.source, start, end)
             written = [*self.sides(start, end), self.graph.number(0)][:2]
             left, right = map(self.trends.removed, written)
+            if "mcp" in tags:
+                self.model.warnings.append(
+                    f"The bound {shorten(tags['mcp'])} on {self.source.place(start)} is left out,"
+                    " as in any linear solution. The answer holds only while it does not bind."
+                )
             if "bind" in tags:
                 self.model.warnings.append(
                     f"The equation on {self.source.place(start)} holds only while a constraint"

@@ -82,6 +82,7 @@ class Planner:
         place = self.source.place(self.command.start)
         model.equations = close_the_loop(model, self._objective_node, discount, stages, place)
         model.steady_is_guess = True
+        model.why_no_leads = "Under discretion, expectations are solved out with the policy."
         model.warnings.append(UNDER_DISCRETION)
 
     def _multiplier(self, number: int, constraint: str) -> Node:

@@ -196,6 +196,11 @@ def test_news_of_a_later_date_does_not_move_the_point_of_linearisation():
     assert parse_model(text.format("")).solve().steady_state["y"] == pytest.approx(3)
 
 
+def test_a_bound_that_is_left_out_is_warned_of():
+    model = parse_model("var i; varexo e; model; [mcp = 'i > 0'] i = 1 + e; end;")
+    assert "'i > 0' on line 1 is left out" in model.warnings[0]
+
+
 def test_a_wrong_deflator_is_warned_of():
     text = files_of("trend-var")["model.mod"].decode()
     assert not parse_model(text).solve().warnings
