@@ -21,6 +21,14 @@ from tests.client import envelope
 from tests.server import ROOT, Server
 
 SYSTEM_PYTHON = "/usr/bin/python3"
+EVERY_MODULE = """
+import importlib, pkgutil
+import app, callbacks, layouts, saddlepath, solvers
+for package in (callbacks, layouts, solvers):
+    for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
+        importlib.import_module(module.name)
+assert saddlepath.plot(saddlepath.load_model("cagan").solve()).data
+"""
 IN_THE_IMAGE = re.compile(r"(?<![\w/])(/src|/opt/saddlepath|/var/cache/saddlepath)")
 
 
@@ -113,21 +121,30 @@ def replay_dockerfile(root):
         assert server.stop() == 0
     assert subprocess.run(probe, **how).returncode == 1
     print("ok: the Dockerfile's commands, a wheel, a read-only install and a user with no home")
+    without_gunicorn(Path(how["env"]["PATH"].split(":")[0]), command, how)
 
 
-def install_from_git(root):
-    subprocess.run([SYSTEM_PYTHON, "-m", "venv", root / "venv"], check=True)
-    pip = [root / "venv/bin/pip", "--quiet"]
-    subprocess.run([*pip, "install", "--no-compile", f"git+{ROOT.as_uri()}"], check=True, cwd=root)
-    with Server(command=[root / "venv/bin/saddlepath"], cwd=root) as server:
-        use(server)
-    print("ok: an install from a git URL")
+def without_gunicorn(programs, command, how):
+    """In the same install, whose kernels are compiled already."""
+    pip = [programs / "pip", "--quiet"]
     subprocess.run([*pip, "uninstall", "--yes", "gunicorn"], check=True)
     subprocess.run([*pip, "install", "waitress"], check=True)
-    with Server(command=[root / "venv/bin/saddlepath"], cwd=root) as server:
+    with Server(command=command[:1], **how) as server:
         use(server)
         assert urllib.request.urlopen(server.address + "/healthz").headers["Server"] == "waitress"
     print("ok: waitress, where there is no gunicorn")
+
+
+def install_from_git(root):
+    """With the newest dependencies that are allowed. Every module loads, and a model is solved."""
+    subprocess.run([SYSTEM_PYTHON, "-m", "venv", root / "venv"], check=True)
+    programs, source = root / "venv/bin", f"git+{ROOT.as_uri()}"
+    for command in (
+        [programs / "pip", "--quiet", "install", "--no-compile", source],
+        [programs / "python", "-c", EVERY_MODULE],
+    ):
+        subprocess.run(command, check=True, cwd=root)
+    print("ok: an install from a git URL")
 
 
 if __name__ == "__main__":

@@ -85,7 +85,7 @@ function clicked(event, actions) {
   flushTyping();
   // What a button sets replaces what was typed, even a bad entry.
   if (changes || destination) hand.forgetEdits();
-  if (destination && target.closest(".lesson, .contents")) scrollTo(0, 0); // a step starts at its top
+  if (target.matches("#next, .contents button")) scrollTo(0, 0); // a step is read from its top
   if (page) {
     event.preventDefault();
     visit(page);

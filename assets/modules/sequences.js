@@ -137,9 +137,8 @@ function addView() {
   const page = document.querySelector("nav [aria-current=page]").textContent;
   const model = element(`select-${settings.keys.model}`)?.selectedOptions[0]?.textContent;
   const verdict = document.querySelector("#verdict [data-announce]")?.dataset.announce;
-  const title = [`${page}: ${example ?? model ?? element("question").textContent}`, verdict]
-    .filter(Boolean)
-    .join(", ");
+  const subject = [model ?? element("question").textContent, verdict].filter(Boolean).join(", ");
+  const title = `${page}: ${example ?? subject}`;
   changeViews(
     (views) => views.push({ title, ...savedView() }),
     "Added. Close this to set up the next.",

@@ -48,7 +48,7 @@ def test_each_save_is_followed_and_sliders_stay(arrive, tmp_path):
         visitor.settle().type("box-p-size", "0.9")
         (folder / "my values.inc").write_text("phi = 0.5;")
         expect(visitor.page.locator("#verdict")).to_contain_text("Indeterminate")
-        visitor.page.reload()
+        visitor.settle().page.reload()
         expect(visitor.page.locator("#box-p-phi")).to_have_value("0.5")
         assert visitor.settle().value("box-p-size") == "0.9"
         visitor.click("Models")
