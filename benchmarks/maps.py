@@ -44,7 +44,7 @@ def two_by_two():
     gap = qr_map(matrices[::40].copy(), STAY, uniforms) - neusser("lyapunov")[:, ::40]
     assert np.abs(gap).max() < 0.1
     baseline = best_of(1, lambda: qr_map(matrices, STAY, uniforms))
-    speed_up("Lyapunov map, 401×99", best_of(9, lambda: neusser("lyapunov")), baseline, 100)
+    speed_up("Lyapunov map, 401×99", best_of(9, lambda: neusser("lyapunov")), baseline, 250)
 
     squares = np.array([[np.kron(f, f) for f in pair] for pair in np.linalg.inv(matrices)])
     chains = np.array([[[p, 1 - p], [0.5, 0.5]] for p in STAY])

@@ -14,19 +14,22 @@ PAGES = [
 ]
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_axe_finds_nothing_serious(arrive, theme):
-    visitor, found = arrive(color_scheme=theme), []
+def test_axe_finds_nothing_serious_in_either_theme(visitor):
+    found, colours_alone = [], {"runOnly": ["color-contrast", "link-in-text-block"]}
     for path in PAGES:
         visitor.open(path).page.evaluate(
             "document.querySelectorAll('.fold').forEach(fold => fold.open = true)"
         )
-        violations = Axe().run(visitor.page).response["violations"]
-        found += [
-            (path, item["id"], item["nodes"][0]["html"])
-            for item in violations
-            if item["impact"] in ("serious", "critical")
-        ]
+        for theme, options in (("dark", colours_alone), ("light", {})):
+            visitor.page.emulate_media(color_scheme=theme)
+            results = Axe().run(
+                visitor.settle().page, options={"resultTypes": ["violations"], **options}
+            )
+            found += [
+                (path, theme, item["id"], item["nodes"][0]["html"])
+                for item in results.response["violations"]
+                if item["impact"] in ("serious", "critical")
+            ]
     assert not found
 
 
