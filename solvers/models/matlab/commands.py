@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from solvers.errors import shorten, suggestion
+from solvers.models.graph import ONE
 from solvers.models.matlab import mapping, solving
 from solvers.models.matlab.indexing import part_of, with_part
 from solvers.models.matlab.values import (
@@ -18,6 +19,7 @@ from solvers.models.matlab.values import (
     text_of,
     texts_of,
 )
+from solvers.models.project import tidy_name
 
 if TYPE_CHECKING:
     from solvers.models.matlab.machine import Machine
@@ -25,11 +27,11 @@ if TYPE_CHECKING:
 Command = Callable[["Machine", list[Value], int], list[Value]]
 DYNARE_S = "M_"
 LONGEST_MESSAGE = 150
-# These print, draw, save or tidy up. Their arguments are not even worked out.
+# These print, draw or tidy up. Their arguments are not even worked out.
 SILENT = frozenset(
     """
     pause clc clf close clear clearvars tic format warning disp display fprintf printf skipline
-    dprintf figure plot subplot title xlabel ylabel legend hold grid axis box set saveas print save
+    dprintf figure plot subplot title xlabel ylabel legend hold grid axis box set saveas print
     diary fclose rmpath mkdir delete copyfile beep drawnow rng set_dynare_seed pkg more puts
     dyntable disp_verbose print_info
     """.split()  # noqa: SIM905
@@ -71,9 +73,33 @@ def _set_shock_stderr_value(machine: "Machine", given: list[Value], _wanted: int
     return []
 
 
+def _without_ending(name: str) -> str:
+    return tidy_name(name).casefold().removesuffix(".mat")
+
+
+def _save(machine: "Machine", given: list[Value], _wanted: int) -> list[Value]:
+    """Nothing is written, but a later `load` must not see the project's older file."""
+    texts = [*map(text_of, given)]
+    name, *chosen = [text for text in texts if not text.startswith("-")] or ["matlab"]
+    has_options = any(text.startswith("-") and not text.startswith("-v") for text in texts)
+    chosen = chosen or list(machine.frame.variables)
+    is_plain = machine.frame.condition == ONE and not machine.searches and not has_options
+    is_followed = is_plain and all(map(machine.has, chosen))
+    if not machine.host.is_real:
+        raise MatlabError("a file is saved in a statement that is run again for each setting.")
+    found = {each: machine.fetch(each) for each in chosen} if is_followed else False
+    machine.library.saved[_without_ending(name)] = found
+    return []
+
+
 def _load(machine: "Machine", given: list[Value], wanted: int) -> list[Value]:
     name, *chosen = (text for text in map(text_of, given) if not text.startswith("-"))
-    stem, found = machine.library.load(name)
+    saved = machine.library.saved.get(_without_ending(name))
+    if saved is not None and not (machine.host.is_real and isinstance(saved, dict)):
+        raise MatlabError(
+            f"{shorten(name)} is read after it was saved in a way that is not followed."
+        )
+    stem, found = machine.library.load(name) if saved is None else ("", saved)
     if isinstance(found, dict) and chosen:
         found = {each: found[each] for each in chosen if each in found}
     if not wanted:
@@ -152,6 +178,7 @@ COMMANDS: dict[str, Command] = {
     "get_param_by_name": _get_param_by_name,
     "load": _load,
     "run": _run,
+    "save": _save,
     "set_param_value": _set_param_value,
     "set_shock_stderr_value": _set_shock_stderr_value,
     "str2func": lambda machine, given, _: machine.run_text("@" + text_of(given[0]).lstrip("@"), 1),

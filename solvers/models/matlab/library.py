@@ -1,32 +1,21 @@
 """The project's own functions, scripts and files of numbers."""
 
-import io
 import posixpath
 import re
-import struct
-import warnings
-import zlib
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.io
 
 from solvers.errors import ModelError, shorten
 from solvers.models import limits
+from solvers.models.matlab.mat_files import UNSUPPORTED, variables_in
 from solvers.models.matlab.syntax import Syntax, parse
 from solvers.models.matlab.values import (
-    Cell,
     MatlabError,
-    Unknown,
     Value,
-    cell_of,
-    letters,
 )
 from solvers.models.project import Project
 from solvers.text import decode, tidy
-
-MAT_HEADER, TAG, COMPRESSED = 128, 8, 15  # bytes, bytes, and the type of a packed element
-DEEPEST = 6  # structs within structs
 
 
 @dataclass(frozen=True)
@@ -37,62 +26,25 @@ class Code:
     home: str
 
 
-def _check_unpacked_size(data: bytes) -> None:
-    order, at, total = "<" if data[MAT_HEADER - 2 : MAT_HEADER] == b"IM" else ">", MAT_HEADER, 0
-    while at + TAG <= len(data):
-        kind, length = struct.unpack_from(f"{order}II", data, at)
-        element, at = data[at + TAG : at + TAG + length], at + TAG + length
-        if kind == COMPRESSED:
-            total += len(zlib.decompressobj().decompress(element, limits.DATA + 1))
-        if total > limits.DATA:
-            raise MatlabError(f"it unpacks to over {limits.DATA:,} bytes, which is the limit")
-
-
-def _converted(item: object, depth: int = 0) -> Value:
-    if not isinstance(item, np.ndarray) or item.size > limits.MATLAB_ARRAY or depth > DEEPEST:
-        return Unknown("It is too large, or of a kind that is not supported.")
-    if item.dtype.kind == "U" and item.size <= 1:
-        return letters("".join(item.flat))
-    if item.dtype.kind == "U":
-        return cell_of([letters(str(row).rstrip()) for row in item.flat], item.size, names=True)
-    if item.dtype.names and item.size == 1:
-        return {name: _converted(item.flat[0][name], depth + 1) for name in item.dtype.names}
-    if item.ndim == 2 and item.dtype == object:
-        items = cell_of([_converted(each, depth + 1) for each in item.flat]).items
-        return Cell(items.reshape(item.shape))
-    return item.astype(float) if item.ndim == 2 and item.dtype.kind in "biuf" else _converted(None)
-
-
-def _mat_file(data: bytes) -> dict[str, Value]:
-    if data.startswith(b"MATLAB 7.3"):
-        raise MatlabError("it is in the format v7.3; save it with -v7")
-    if not data.startswith(b"MATLAB 5"):
-        raise MatlabError("it is not in MATLAB's format; save it with -v7")
-    try:
-        _check_unpacked_size(data)
-        with warnings.catch_warnings(action="ignore"):
-            found = scipy.io.loadmat(io.BytesIO(data))
-    except MatlabError:
-        raise
-    except Exception:  # SciPy has many ways to say that a file is damaged
-        raise MatlabError("it is damaged") from None
-    return {name: _converted(item) for name, item in found.items() if not name.startswith("__")}
-
-
 def _table(data: bytes) -> Value:
     rows = [re.sub(r"[%#].*", "", line) for line in tidy(decode(data)).split("\n")]
     cells = [re.split(r"[\s,;]+", row.strip(" \t,;")) for row in rows if row.strip()]
     try:
-        return _converted(np.array(cells, float))
+        table = np.array(cells, float, ndmin=2)
     except ValueError:
         raise MatlabError("it is not a table of numbers") from None
+    return table if table.size <= limits.MATLAB_ARRAY else UNSUPPORTED
 
 
 class Library:
-    """`folders` are searched in turn; `addpath` adds to them."""
+    """`folders` are searched in turn; `addpath` adds to them.
+
+    `saved` has the variables that the code has saved, by file, or False where they are not known.
+    """
 
     def __init__(self, project: Project) -> None:
         self.project, self.folders = project, [""]
+        self.saved: dict[str, dict[str, Value] | bool] = {}
         self._files: dict[str, dict[str, Code] | None] = {}
 
     def find(self, name: str) -> tuple[str, bytes] | None:
@@ -142,6 +94,6 @@ class Library:
         path, data = found
         try:
             is_a_mat = path.lower().endswith(".mat") or data.startswith(b"MATLAB")
-            return stem, _mat_file(data) if is_a_mat else _table(data)
+            return stem, variables_in(data) if is_a_mat else _table(data)
         except (MatlabError, ModelError) as error:
             raise MatlabError(f"{path} cannot be read: {str(error).rstrip('.')}.") from None

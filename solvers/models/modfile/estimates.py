@@ -41,7 +41,9 @@ class Estimates:
         pieces = self.source.pieces(start, end)
         texts = [self.source.bare[a:b].strip() for a, b in pieces]
         width = 2 if texts[0].lower().startswith("corr ") else 1
-        first, *names = " ".join(texts[:width]).split() or [""]
+        if not texts[0]:
+            raise self.source.error(start, f"Each line of {word} starts with a name.")
+        first, *names = " ".join(texts[:width]).split()
         subject = " ".join([first.lower(), *names]) if names else first
         spans = [span if text else None for span, text in zip(pieces, texts, strict=True)][width:]
         shapes = [k for k, text in enumerate(texts[width:]) if text.lower().endswith("_pdf")]

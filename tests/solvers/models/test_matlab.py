@@ -112,6 +112,39 @@ def test_files_of_numbers(monkeypatch):
         calling("load d; x = 1;", **{"d.mat": mat_file(v=np.zeros(10_000))})
 
 
+def test_what_the_code_saves_comes_before_the_project_s_older_file():
+    files = {"d.mat": mat_file(q=100.0)}
+    assert x_at(calling("q = 2*p; save d q; s = load('d.mat'); x = s.q;", **files), 4) == 8
+    with pytest.raises(ModelError, match="saved in a way that is not followed"):
+        calling("q = p; save d q -append; load d; x = q;", **files)
+
+
+def test_letters_of_any_alphabet_in_texts_and_comments():
+    assert calling("disp('β é 中'); % é 中\nx = numel('aβ');").parameters["x"] == 2
+
+
+SAVED = {"s": {"v": [1.0, 2.5], "t": "é"}, "c": np.array([7.0, "ab"], object), "z": 1j}
+SAVED |= {"n": np.array([[1, 2], [3, 4]], np.int16), "names": ["p ", "qq"]}
+
+
+def test_each_kind_in_a_mat_file():
+    files = {"d.mat": mat_file(**SAVED)}
+    code = "load d; x = c{1} + numel(c{2}) + 10*n(2, 1) + numel(deblank(names(1, :))) + numel(s.t);"
+    assert calling(code, **files).parameters["x"] == 7 + 2 + 30 + 1 + 1
+    with pytest.raises(ModelError, match="not supported"):
+        calling("load d; x = z;", **files)
+
+
+@given(st.data(), st.sampled_from([0, 1, 2, 14, 15, 127, 255]))
+def test_a_damaged_mat_file_is_read_or_refused(data, byte):
+    file = io.BytesIO()
+    scipy.io.savemat(file, SAVED)
+    damaged = bytearray(file.getvalue())
+    damaged[data.draw(st.integers(124, len(damaged) - 1))] = byte
+    with suppress(ModelError):
+        assert calling("load d; x = 1;", **{"d.mat": bytes(damaged)}).parameters["x"] == 1
+
+
 _TERMS = st.recursive(
     st.sampled_from(["p", "2", "0.5", "3"]),
     lambda inner: st.one_of(
