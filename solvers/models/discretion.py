@@ -66,24 +66,20 @@ class Discretion:
         size, cells = self.size, np.arange(len(inputs))
         matrices = np.zeros((len(inputs), LOSS + 1, size, max(size, self.shocks)))
         np.add.at(matrices, (cells[:, None], self.slots, self.rows, self.columns), inputs[:, :-1])
-        law, value = (
-            np.zeros((len(inputs), size, size + self.shocks)),
-            np.zeros((len(inputs), size, size)),
-        )
+        law = np.zeros((len(inputs), size, size + self.shocks))
+        value = np.zeros((len(inputs), size, size))
         found = np.full(law.shape, np.nan)
         for _ in range(MOST_ROUNDS):
             new, value = self._round(matrices[cells], inputs[cells, -1, None, None], law, value)
             change, scale = (np.abs(each).max(axis=(1, 2)) for each in (new - law, new))
             settled, going = change <= SETTLED * scale, change > SETTLED * scale
-            found[cells[settled]] = np.where(np.abs(new) < NOISE * scale[:, None, None], 0, new)[
-                settled
-            ]
+            cleaned = np.where(np.abs(new) < NOISE * scale[:, None, None], 0, new)
+            found[cells[settled]] = cleaned[settled]
             cells, law, value = cells[going], new[going], value[going]
             if not cells.size:
                 break
-        return found[:, : self.shown, np.r_[self.states, size : size + self.shocks]].reshape(
-            len(inputs), -1
-        )
+        causes = np.r_[self.states, size : size + self.shocks]
+        return found[:, : self.shown, causes].reshape(len(inputs), -1)
 
 
 def _at_zero(model: Description, nodes: list[Node]) -> list[Node]:

@@ -51,10 +51,8 @@ def _place_of(machine: "Machine", name: Value, field: str) -> Value:
 
 def _set_param_value(machine: "Machine", given: list[Value], _wanted: int) -> list[Value]:
     model, (name, value) = machine.globals[DYNARE_S], given
-    place, value = (
-        _place_of(machine, name, "param_names"),
-        machine.host.sliding(text_of(name), value),
-    )
+    place = _place_of(machine, name, "param_names")
+    value = machine.host.sliding(text_of(name), value)
     machine.globals[DYNARE_S] = model | {"params": with_part(model["params"], [place], value)}
     return []
 

@@ -132,17 +132,17 @@ def with_part(value: Value, indices: Sequence[Value], new: Value) -> Value:
     return settled(_filled(value, indices, new, np.zeros((1, 1)).astype(kind)))
 
 
+def _as_a_text_if_a_name(value: Value) -> Value:
+    is_one_name = isinstance(value, Cell) and value.names and value.items.size == 1
+    return value.items.flat[0] if is_one_name else value
+
+
 def joined(parts: Sequence[Value], axis: int) -> Value:
     """Side by side for axis 1, and one above the other for axis 0."""
     if len(parts) == 1:
         return parts[0]
     if any(map(is_text, parts)):
-        parts = [
-            each.items.flat[0]
-            if isinstance(each, Cell) and each.names and each.items.size == 1
-            else each
-            for each in parts
-        ]
+        parts = [*map(_as_a_text_if_a_name, parts)]
     parts = [each for each in parts if not isinstance(each, np.ndarray) or each.size]
     if any(isinstance(each, Cell) for each in parts):
         cells = [(each if isinstance(each, Cell) else cell_of([each])).items for each in parts]
@@ -151,7 +151,8 @@ def joined(parts: Sequence[Value], axis: int) -> Value:
         coded = [np.ascontiguousarray(numbers(each), np.uint32) for each in parts]
         return _stacked([each.view("U1") for each in coded], axis)
     are_logical = all(getattr(each, "dtype", None) == np.dtype(bool) for each in parts)
-    return _stacked(list(parts if are_logical else map(numeric, parts)), axis) if parts else EMPTY
+    arrays = list(parts if are_logical else map(numeric, parts))
+    return _stacked(arrays, axis) if arrays else EMPTY
 
 
 def _stacked(arrays: list[Array], axis: int) -> Array:

@@ -60,11 +60,8 @@ class Declarations:
         return start
 
     def read(self, statement: Statement) -> None:
-        word, start, trend = (
-            statement.word,
-            self._after_the_options(statement),
-            self._trend(statement),
-        )
+        word, trend = statement.word, self._trend(statement)
+        start = self._after_the_options(statement)
         text, complain = self.source.code[start : statement.end], self.source.errors_from(start)
         if run_on := _RUN_ON.search(text):
             raise complain(
@@ -113,11 +110,8 @@ class Declarations:
                 for each in tags
                 if each[2] not in self.model.labels
             ]
-            for each in (
-                _IN_PASSING.finditer(source.bare, start, end)
-                if "|" in source.bare[start:end]
-                else ()
-            ):
+            has_a_bar = "|" in source.bare[start:end]
+            for each in _IN_PASSING.finditer(source.bare, start, end) if has_a_bar else ():
                 found.append((each.start(), each[1], each[3].lower()))
                 blanks |= dict.fromkeys(range(*each.span(2)), " ")
             for offset, name, kind in found:

@@ -9,6 +9,7 @@ from solvers.models import limits
 from solvers.models.description import Equation
 from solvers.models.graph import Key, Node
 from solvers.models.matlab.values import MatlabError
+from solvers.models.modfile import adl
 from solvers.models.modfile.declarations import Declarations
 from solvers.models.modfile.edits import tags_of
 from solvers.models.modfile.formulas import FUNCTIONS, build
@@ -17,19 +18,27 @@ from solvers.models.modfile.trends import Trends
 from solvers.models.modfile.workspace import Workspace
 
 LONGEST_TAG = 60
-_LAG_LIST = re.compile(r"(?i)\badl\s*\([^;]{0,2000}?,\s*\[([\d\s]*)\]")
 _LOCAL = re.compile(r"#\s*([^\W\d]\w*)\s*=")
+
+
+def _periods(step: Step, value: float | None, complain: Complain) -> int:
+    if value is None or not value.is_integer():
+        raise complain(
+            step.offset,
+            f"The bracket after '{step.text}' must hold a whole number of periods. To multiply,"
+            f" write {step.text}*(…).",
+        )
+    if abs(value) > limits.SHIFT:
+        raise complain(step.offset, f"Leads and lags are limited to {limits.SHIFT} periods.")
+    return int(value)
 
 
 class EquationReader:
     """Parameters stay as ("parameter", name) inputs, to be replaced once their values are known."""
 
     def __init__(self, declared: Declarations, workspace: Workspace) -> None:
-        model, parameters, predetermined = (
-            declared.model,
-            declared.parameters,
-            declared.predetermined,
-        )
+        model, parameters = declared.model, declared.parameters
+        predetermined = declared.predetermined
         self.model, self.graph, self.source = model, model.graph, declared.source
         self.workspace = workspace
         self.names = {name: self.graph.input("parameter", name) for name in sorted(parameters)}
@@ -41,14 +50,7 @@ class EquationReader:
         model.predetermined = set(predetermined)
         self.first_use: dict[str, int] = {}
         self.trends = Trends(declared, self)
-        # The grammar wants commas between the lags of adl.
-        lists = [found.span(1) for found in _LAG_LIST.finditer(self.source.bare)]
-        gaps = (
-            gap
-            for span in lists
-            for gap in re.compile(r"(?<=\d)\s(?=\s*\d)").finditer(self.source.bare, *span)
-        )
-        self.source.overwrite({gap.start(): "," for gap in gaps})
+        adl.part_the_lags(self.source)
 
     def shifted(self, node: Node, periods: int) -> Node:
         def move(key: Key) -> Node | None:
@@ -71,32 +73,6 @@ class EquationReader:
 
         return self.graph.substitute([self.trends.removed(node)], rest)[0]
 
-    def _distributed_lags(self, steps: Postfix, complain: Complain) -> Postfix:
-        """adl(x, 'w', [1, 2]) is w_lag_1*x(-1) + w_lag_2*x(-2). A number n stands for 1 to n."""
-        done: Postfix = []
-        for step in steps:
-            if step.kind == "call" and step.text.lower() == "adl" and step.text not in self.names:
-                named = max((k for k, each in enumerate(done) if each.kind == "string"), default=-1)
-                lags = [each.text for each in done[named:] if each.kind == "number"]
-                if (
-                    named < 0
-                    or not lags
-                    or not all(lag.isdecimal() and len(lag) < 4 for lag in lags)
-                ):
-                    raise complain(
-                        step.offset, "Write adl(x, 'name', [1 2]), or adl(x, 'name', 2)."
-                    )
-                if done[-1].kind != "array" or done[-2].kind == "range":
-                    lags = [
-                        str(k) for k in range(int(lags[0]) if lags[1:] else 1, int(lags[-1]) + 1)
-                    ]
-                step = Step(
-                    "call", " ".join(["adl", done[named].text[1:-1], *lags]), 1, step.offset
-                )
-                del done[named:]
-            done.append(step)
-        return done
-
     def _external(self, step: Step, operands: list[Node], complain: Complain) -> Node:
         try:
             return self.workspace.call(step.text, operands)
@@ -106,18 +82,7 @@ class EquationReader:
 
     def _formula(self, steps: Postfix, start: int, complain: Complain) -> Node:
         def date(step: Step, node: Node) -> int:
-            value = self.graph.numbers.get(node, 0.5)
-            if not value.is_integer():
-                raise complain(
-                    step.offset,
-                    f"The bracket after '{step.text}' must hold a whole number of periods. To"
-                    f" multiply, write {step.text}*(…).",
-                )
-            if abs(value) > limits.SHIFT:
-                raise complain(
-                    step.offset, f"Leads and lags are limited to {limits.SHIFT} periods."
-                )
-            return int(value)
+            return _periods(step, self.graph.numbers.get(node), complain)
 
         def resolve(step: Step, operands: list[Node]) -> Node:
             name = step.text
@@ -128,17 +93,12 @@ class EquationReader:
                     if operands
                     else self.names[name]
                 )
-            if name.startswith("adl "):
-                _, weight, *lags = name.split(" ")
-                weights = (
-                    resolve(Step("name", f"{weight}_lag_{lag}", 0, step.offset), []) for lag in lags
+            if terms := adl.terms_of(step):
+                products = (
+                    self.graph.multiply(resolve(weight, []), self.shifted(operands[0], -lag))
+                    for weight, lag in terms
                 )
-                terms = map(
-                    self.graph.multiply,
-                    weights,
-                    (self.shifted(operands[0], -int(lag)) for lag in lags),
-                )
-                return reduce(self.graph.add, terms)
+                return reduce(self.graph.add, products)
             match name.lower(), operands:
                 case "steady_state", [inner]:
                     return self.at_rest(inner)
@@ -158,24 +118,21 @@ class EquationReader:
                 )
             if step.kind == "call" and self.workspace.has_function(name):
                 return self._external(step, operands, complain)
-            hint = suggestion(name, [*self.names, *(FUNCTIONS if operands else ())])
-            advice = (
-                f"If it is an external function, the file {name}.m is missing from the project"
-                if step.kind == "call"
-                else "Declare it with var, varexo or parameters"
-            )
-            raise complain(
-                step.offset,
-                f"Unknown name '{name}'. " + (hint if hint.startswith("Did") else advice + "."),
-            )
+            raise complain(step.offset, self._unknown(step))
 
-        return build(
-            self.graph,
-            self._distributed_lags(steps, complain),
-            self.names.__contains__,
-            resolve,
-            complain,
-        )
+        is_declared = self.names.__contains__
+        whole = steps if is_declared("adl") else adl.as_single_calls(steps, complain)
+        return build(self.graph, whole, is_declared, resolve, complain)
+
+    def _unknown(self, step: Step) -> str:
+        name, is_called = step.text, step.kind == "call"
+        hint = suggestion(name, [*self.names, *(FUNCTIONS if is_called else ())])
+        advice = "Declare it with var, varexo or parameters."
+        if is_called:
+            advice = (
+                f"If it is an external function, the file {name}.m is missing from the project."
+            )
+        return f"Unknown name '{name}'. {hint if hint.startswith('Did') else advice}"
 
     def sides(self, start: int, end: int) -> list[Node]:
         complain = self.source.errors_from(start)

@@ -47,9 +47,8 @@ class Estimates:
         subject = " ".join([first.lower(), *names]) if names else first
         spans = [span if text else None for span, text in zip(pieces, texts, strict=True)][width:]
         shapes = [k for k, text in enumerate(texts[width:]) if text.lower().endswith("_pdf")]
-        given = (*spans[: shapes[0] if shapes else None], *[None] * BEFORE_THE_PRIOR)[
-            :BEFORE_THE_PRIOR
-        ]
+        before = spans[: shapes[0]] if shapes else spans
+        given = (*before, *[None] * BEFORE_THE_PRIOR)[:BEFORE_THE_PRIOR]
         known = self.found.get(subject, Estimate(start, (None,) * BEFORE_THE_PRIOR))
         if word == "estimated_params_init":
             self.found[subject] = replace(known, given=(given[0], *known.given[1:]))

@@ -42,9 +42,8 @@ class Passage:
         rows, offsets = [], []
         for number, statement in enumerate(self.statements):
             written, at = source.code[statement.start : statement.end], statement.start
-            for row in (
-                written if is_code(source, statement) else f"{OWN_STATEMENT}({number})"
-            ).split("\n"):
+            text = written if is_code(source, statement) else f"{OWN_STATEMENT}({number})"
+            for row in text.split("\n"):
                 rows.append(row)
                 offsets.append(at)
                 at += len(row) + 1

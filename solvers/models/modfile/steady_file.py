@@ -47,10 +47,8 @@ class SteadyFile:
             failures.append(
                 Exit(maths.graph.subtract(ONE, passes), {}, f"{self.name} reports a failure.")
             )
-        count, nodes = (
-            len(self.ledger.model.variables),
-            maths.nodes(machine.spoilt(levels, failures)),
-        )
+        count = len(self.ledger.model.variables)
+        nodes = maths.nodes(machine.spoilt(levels, failures))
         if len(nodes) < count:
             raise MatlabError(f"{len(nodes)} values are given for {count} variables.")
         return nodes[:count], failures
@@ -71,9 +69,8 @@ class SteadyFile:
             if _SETS_PARAMETERS.search(decode(self._data or b"")):
                 raise ModelError(words, "source") from None
             return f"{words} It is not run, and the steady state is searched for instead."
-        for name, node in (
-            changed.values | dict(zip(model.variables, levels, strict=True))
-        ).items():
+        values = changed.values | dict(zip(model.variables, levels, strict=True))
+        for name, node in values.items():
             ledger.set(name, node, 0, counts_late=True)
         model.covariance |= changed.covariance
         model.steady_source, model.objections = self.name, {}

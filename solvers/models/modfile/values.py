@@ -32,12 +32,8 @@ class Values:
     def __init__(
         self, model: Description, source: Source, parameters: set[str], project: Project
     ) -> None:
-        self.model, self.graph, self.source, self.parameters = (
-            model,
-            model.graph,
-            source,
-            parameters,
-        )
+        self.model, self.graph = model, model.graph
+        self.source, self.parameters = source, parameters
         self.stages = Stages(model.graph)
         self.formulas = dict.fromkeys([*model.variables, *model.shocks], ZERO)
         self.problems: list[tuple[int, str, str]] = []  # offset, message, a name to suggest for
@@ -70,11 +66,8 @@ class Values:
         for kind, _, number in self.stages.keys_behind(nodes):
             if kind == "missing":
                 offset, message, misspelt = self.problems[number]
-                hint = (
-                    suggestion(misspelt, [*self.formulas, *self.workspace.names])
-                    if misspelt
-                    else ""
-                )
+                known = [*self.formulas, *self.workspace.names]
+                hint = suggestion(misspelt, known) if misspelt else ""
                 parts = [message, hint if hint.startswith("Did") else "", advice]
                 return self.source.error(offset, " ".join(filter(None, parts)))
         return None

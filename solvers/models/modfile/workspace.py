@@ -64,11 +64,8 @@ class Workspace(Host):
 
     @property
     def names(self) -> Collection[str]:
-        return (
-            (self.top.variables.keys() | self.top.shared)
-            if self.top.shared.difference(DYNARE_S)
-            else self.top.variables.keys()
-        )
+        own, shared = self.top.variables.keys(), self.top.shared.difference(DYNARE_S)
+        return own | shared if shared else own
 
     def get(self, name: str) -> Value:
         return self.machine.fetch(name) if name not in DYNARE_S and self.machine.has(name) else None
