@@ -60,7 +60,7 @@ function showErrors() {
 const shownHeadline = () => document.querySelector("[data-announce]")?.dataset.announce || "";
 
 function announce() {
-  const headline = shownHeadline();
+  const headline = shell.dataset.stale === "no" ? shownHeadline() : "";
   const announcer = element("announcer");
   clearTimeout(announceTimer);
   if (announcer.textContent === headline) return;

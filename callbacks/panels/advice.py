@@ -111,11 +111,22 @@ def _as_a_duration(view: View, name: str, threshold: Threshold) -> str:
     return f" (spells of {1 / (1 - place):.3g} periods)"
 
 
+def _moved_out_of_determinacy(view: View, found: Mapping[str, Threshold]) -> list[str]:
+    """The plainest way back is a slider whose value in the file would do."""
+    written = view.model.parameters
+    return [
+        name
+        for name, each in found.items()
+        if each.verdict != Verdict.determinate == each.verdict_at(written[name])
+    ]
+
+
 def with_thresholds(view: View) -> Advice:
     found, labels, rows, idle = thresholds_of(view), view.model.labels, [], []
     # Under a chain no rule leads the list, so the map's own parameters do.
     on_axes = [name for name in (view.y, view.x) if view.at_random and name in found]
-    for name, each in ({name: found[name] for name in on_axes} | found).items():
+    first = [*on_axes, *_moved_out_of_determinacy(view, found)]
+    for name, each in ({name: found[name] for name in first} | found).items():
         if where := wording.where_determinate(labels[name].symbol, each):
             where += _as_a_duration(view, name, each)
             rows.append(

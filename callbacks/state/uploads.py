@@ -93,24 +93,24 @@ def _arrived(upload: Upload, left_out: list[str]) -> Files:
     return files
 
 
-def _base(path: str) -> str:
+def base_of(path: str) -> str:
     return posixpath.basename(tidy_name(path)).casefold()
 
 
-def _included(*contents: str | bytes) -> set[str]:
+def included(*contents: str | bytes) -> set[str]:
     texts = (each for each in contents if isinstance(each, str))
-    return {_base(name) for text in texts for name in _INCLUDE.findall(text)}
+    return {base_of(name) for text in texts for name in _INCLUDE.findall(text)}
 
 
 def _main_of(files: Files) -> str | None:
     """A model that no other includes, which solves itself, and lies nearest the top."""
-    parts = _included(*files.values())
+    parts = included(*files.values())
     models = {
         name: text for name, text in files.items() if is_a_model(name) and isinstance(text, str)
     }
 
     def rank(name: str) -> tuple[bool, bool, int, str]:
-        return _base(name) in parts, not _SOLVES.search(models[name]), name.count("/"), name
+        return base_of(name) in parts, not _SOLVES.search(models[name]), name.count("/"), name
 
     return min(models, key=rank, default=None)
 
@@ -122,8 +122,8 @@ def _within_the_limits(bundle: Bundle, left_out: list[str], chosen: bool) -> Bun
     folder, kept, room = posixpath.dirname(bundle.main), Files(), limits.PROJECT
 
     def is_named(path: str) -> bool:
-        stem = re.findall(r"\w+", posixpath.splitext(_base(path))[0])
-        return words.issuperset(stem) or _base(path).endswith(STEADY_ENDING)
+        stem = re.findall(r"\w+", posixpath.splitext(base_of(path))[0])
+        return words.issuperset(stem) or base_of(path).endswith(STEADY_ENDING)
 
     def rank(path: str) -> tuple[bool, bool, int]:
         return not path.startswith(folder), not is_named(path), size_of(bundle.files[path])
@@ -140,24 +140,26 @@ def _within_the_limits(bundle: Bundle, left_out: list[str], chosen: bool) -> Bun
 
 def _belongs_to(current: Bundle, files: Files) -> bool:
     """Whether these are parts of the model at hand, and not another model."""
-    included = _included(current.source, *current.files.values())
-    known = set(map(_base, current.files))
+    parts = included(current.source, *current.files.values())
+    known = set(map(base_of, current.files))
 
     def is_a_part(name: str) -> bool:
         if is_a_model(name):
-            return name in included
-        is_named = name in included or name in known or name in current.source.casefold()
+            return name in parts
+        is_named = name in parts or name in known or name in current.source.casefold()
         return is_named or name.endswith(CODE_AND_DATA)
 
-    return all(map(is_a_part, map(_base, files)))
+    return all(map(is_a_part, map(base_of, files)))
 
 
 def _added(current: Bundle, files: Files) -> Bundle:
     """Each takes the place of a file of its name, or goes where the model looks for it."""
     texts = (each for each in (current.source, *current.files.values()) if isinstance(each, str))
     paths = [*(current.path_of(name) for text in texts for name in _INCLUDE.findall(text))]
-    places = {_base(path): path for path in (*paths, *current.files, current.main)}
-    placed = {places.get(_base(name), current.path_of(name)): each for name, each in files.items()}
+    places = {base_of(path): path for path in (*paths, *current.files, current.main)}
+    placed = {
+        places.get(base_of(name), current.path_of(name)): each for name, each in files.items()
+    }
     source, main = placed.pop(current.main, current.source), current.main
     steady = [name for name in files if name.lower().endswith(STEADY_ENDING)]
     if not current.files and len(steady) == 1:  # a lone file's own name was not kept

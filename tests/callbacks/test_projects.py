@@ -16,7 +16,7 @@ from callbacks.state.projects import Bundle
 from callbacks.state.request import Attached, Kept, Rewrite, Upload
 from callbacks.web import following
 from solvers.models import limits
-from tests.client import exported, request, said, view
+from tests.client import advice, exported, request, said, view
 from tests.solvers.models.test_projects import NAMES, files_of
 
 MAIN = (
@@ -213,3 +213,12 @@ def test_every_page_answers(name, path):
         assert "Under discretion" in answer["problem"]
         return
     assert not (answer["problem"] or answer["errors"]) and answer["cards"]["main"]
+
+
+def test_the_page_says_where_sliders_replace_the_text_and_offers_the_way_back():
+    text = "var p; varexo e; parameters a b; a = 1.5; b = 0.6; model; a*p = b*p(+1) + e; end;"
+    own, moved = links.pack({"source": text}), "?model=own&p.b=2"
+    assert "replace what the text gives for b" in said(view(f"/model{moved}", own=own))
+    assert "replace" not in said(view(OWN, own=own))
+    assert "Determinate if" in (offered := said(advice(f"/{moved}", own=own), "thresholds"))
+    assert offered.index("b <") < offered.index("a >")

@@ -14,6 +14,7 @@ from layouts.figures.solutions import MOST_SHOWN
 from layouts.screen import Content
 from layouts.verdicts import bullet_list
 from solvers import ModelError, Verdict
+from solvers.errors import listing
 from solvers.models import reporting
 from solvers.models.solution import Solution
 
@@ -60,11 +61,24 @@ def _folds(view: View, solution: Solution) -> list[Content]:
     ]
 
 
+def _replaced(view: View) -> list[str]:
+    """The text stands beside the verdict, so say where the verdict does not follow it."""
+    model = view.model
+    written = model.parameters
+    moved = [
+        model.labels[name].symbol
+        for name, value in view.parameters.items()
+        if value != written[name]
+    ]
+    words = f"The sliders replace what the text gives for {listing(moved, MOST_HINTS)}."
+    return [words] if moved else []
+
+
 def screen(view: View) -> Screen:
     solution = solve(view)
     return Screen(
         view,
-        verdict_box(view, solution, *solution.pointers[:MOST_HINTS]),
+        verdict_box(view, solution, *solution.pointers[:MOST_HINTS], *_replaced(view)),
         [None, roots, responses.responses],
         lambda: _folds(view, solution),
     )

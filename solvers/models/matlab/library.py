@@ -45,6 +45,7 @@ class Library:
     def __init__(self, project: Project) -> None:
         self.project, self.folders = project, [""]
         self.saved: dict[str, dict[str, Value] | bool] = {}
+        self.missing = ""  # words about the last file that could not be loaded
         self._files: dict[str, dict[str, Code] | None] = {}
 
     def find(self, name: str) -> tuple[str, bytes] | None:
@@ -90,7 +91,8 @@ class Library:
         found = (None if ending else self.find(f"{name}.mat")) or self.find(name)
         if found is None:
             wanted = name if ending else f"{name}.mat"
-            raise MatlabError(f"the file {shorten(wanted, 100)} is missing from the project.")
+            self.missing = f"file {shorten(wanted, 100)} is missing from the project"
+            raise MatlabError(f"the {self.missing}.")
         path, data = found
         try:
             is_a_mat = path.lower().endswith(".mat") or data.startswith(b"MATLAB")

@@ -27,6 +27,7 @@ from solvers.models.matlab.values import (
     Cell,
     Exhausted,
     Handle,
+    Inherited,
     MatlabError,
     NeedsNumbers,
     Raised,
@@ -212,6 +213,8 @@ class Machine:
         plain = WITH_PLACES.get(name) if wanted > 1 else None
         plain = plain or TEXTUAL.get(name) or ORDERING.get(name)
         if name not in NUMERIC and not plain:
+            if self.library.missing and not given:
+                raise Inherited(f"The {self.library.missing}, and may hold {shorten(name)}.")
             raise MatlabError(
                 f"{shorten(name)} is neither a variable nor a function that is followed, and the"
                 f" project has no file {name[:60]}.m."

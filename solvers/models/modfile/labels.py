@@ -20,9 +20,12 @@ _ACCENTS = {
     "bar": "\u0304",
     "overline": "\u0304",
 }
+_VARIANTS = {"vartheta": "ϑ", "varrho": "ϱ", "varpi": "ϖ", "varsigma": "ς", "varkappa": "ϰ"}
 
 
 def _command(found: re.Match[str]) -> str:
+    if found[1] in _VARIANTS:
+        return _VARIANTS[found[1]]
     word = found[1].removeprefix("var")
     case = "CAPITAL" if word[:1].isupper() else "SMALL"
     try:
