@@ -151,6 +151,7 @@ def test_what_holds_no_model_is_refused_and_nothing_is_lost(files, words):
     assert words in answer["errors"]["source"] and answer["own"] is None
 
 
+@pytest.mark.long
 @given(st.integers(0, 300), st.binary(max_size=4))
 def test_a_damaged_zip_is_read_or_refused(place, scrap):
     data = zipped(FILES)

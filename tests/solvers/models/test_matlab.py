@@ -158,6 +158,7 @@ _TERMS = st.recursive(
 )
 
 
+@pytest.mark.long
 @given(_TERMS, _TERMS, _TERMS, st.sampled_from([-1.5, 0.5, 3.0]))
 def test_moving_a_slider_is_the_same_as_editing_the_file(test, then, otherwise, p):
     code = f"if {test}, x = {then}; else, x = {otherwise}; end"
