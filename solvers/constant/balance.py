@@ -12,6 +12,7 @@ RESTRAINT = 0.01
 NOISE = 1e-12  # of the largest entries in the same row and column
 HARMLESS_SHRINKING = 2.0**-8
 SPARSE_FROM = 150  # rows; so large a system is mostly zeros
+LARGEST_EXPONENT = 1000  # the smallest floats have no finite reciprocal
 
 
 def compact(matrix: Array) -> Array:
@@ -28,9 +29,13 @@ def _fit_logs(logs: Array, weights: Array) -> tuple[Array, Array]:
     return -weighted.sum(axis=1) / per_row - shares @ columns, columns
 
 
+def _powers_of_two(exponents: Array) -> Array:
+    return np.exp2(np.rint(exponents).clip(-LARGEST_EXPONENT, LARGEST_EXPONENT))
+
+
 def scale_rows(sizes: Array) -> tuple[Array, Array]:
     """Powers of two that bring each equation's largest entry to one. Variables keep their units."""
-    return np.exp2(-np.rint(np.log2(_or_one(sizes.max(axis=1))))), np.ones(len(sizes))
+    return _powers_of_two(-np.log2(_or_one(sizes.max(axis=1)))), np.ones(len(sizes))
 
 
 def balance(sizes: Array, extra: Array) -> tuple[Array, Array]:
@@ -75,9 +80,8 @@ def balance_every_entry(sizes: Array, extra: Array) -> tuple[Array, Array]:
     for _ in range(30):
         left = 1 / _or_one(squares @ right)
         right = 1 / _or_one(left @ squares)
-    return np.exp2(np.rint(rows + np.log2(left) / 2)), np.exp2(
-        np.rint(columns[:count] + np.log2(right) / 2)
-    )
+    rows, columns = rows + np.log2(left) / 2, columns[:count] + np.log2(right) / 2
+    return _powers_of_two(rows), _powers_of_two(columns)
 
 
 def _or_one(sums: Array) -> Array:

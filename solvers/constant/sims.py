@@ -215,6 +215,10 @@ def gensys(
     )
 
 
+_TOO_EXTREME = "The coefficients are too far apart in size for floating-point arithmetic."
+_OVERFLOWED = SimsSolution(Verdict.undecided, Diagnosis("singular", _TOO_EXTREME, 0, 0, ()))
+
+
 def _unit_columns(matrix: Array) -> Array:
     lengths = np.linalg.norm(matrix, axis=0)
     return matrix[:, lengths > 0] / lengths[lengths > 0]
@@ -236,7 +240,10 @@ def solve_canonical(
         errors = _unit_columns(rows[:, None] * pi)
         errors = linalg.orth(errors, 1e-12) if errors.size else errors
         system = rows[:, None] * g0, rows[:, None] * g1, rows * c, rows[:, None] * psi, errors
-        solution = _solve_scaled(system, units, names, continuous, bound)
+        try:
+            solution = _solve_scaled(system, units, names, continuous, bound)
+        except np.linalg.LinAlgError:
+            solution = _OVERFLOWED
         found = _misfit(solution, *system)
         if found and found.fine > GOOD:
             cleaned = _without_noise(solution, units, rows[:, None] * psi)
@@ -304,6 +311,8 @@ def _solve_scaled(
     """Solve for y/units. `system` is Γ₀, Γ₁, C, Ψ and an orthonormal basis of Π's columns."""
     g0, g1, c, psi, errors = system
     g0, g1 = g0 * units, g1 * units
+    if not (np.isfinite(g0).all() and np.isfinite(g1).all()):
+        return _OVERFLOWED
     if singular := singular_pencil(g0, g1, names.variables, names.equations):
         return SimsSolution(Verdict.undecided, singular)
     try:

@@ -154,6 +154,8 @@ class Arithmetic:
         size, is_square = len(matrix), matrix.shape[0] == matrix.shape[1]
         if not is_symbolic(matrix) and not is_symbolic(right):
             self.spend(matrix.size * (size + right.shape[1]) / NUMBERS_A_STEP**2)
+            if not np.isfinite(matrix).all():  # LAPACK would complain on the standard output
+                return np.full((matrix.shape[1], right.shape[1]), np.nan), scalar(np.nan)
             determinant = np.linalg.det(matrix) if is_square else np.nan
             if is_square and determinant != 0:
                 return np.linalg.solve(matrix, right), scalar(determinant)

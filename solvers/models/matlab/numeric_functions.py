@@ -73,6 +73,8 @@ def _on_numbers(function: Callable[..., Any], maths: Arithmetic, *given: Value) 
     arrays = [numbers(each) for each in given]
     if max(arrays[0].shape) > LARGEST_DECOMPOSED:
         raise MatlabError(f"a matrix has over {LARGEST_DECOMPOSED} rows, which is the limit here.")
+    if not np.isfinite(arrays[0]).all():
+        raise MatlabError("a matrix holds a number that is not finite.")
     check_size(*(each.size for each in arrays))
     maths.spend(arrays[0].size * max(arrays[0].shape) / NUMBERS_A_STEP)
     result = np.real_if_close(function(*arrays))

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from solvers import ModelError, blanchard_kahn, gensys, parse_model
 from solvers.constant import routes, saddle, sims
-from solvers.constant.balance import balance_every_entry
+from solvers.constant.balance import balance_every_entry, scale_rows
 from solvers.constant.linear_model import solve_constant
 from solvers.misfit import misfit
 
@@ -132,3 +132,23 @@ def test_an_equation_about_the_past_alone(equations, verdict):
         assert (model.sweep(("a", [0.2, 0.5]), ("b", [1])).verdict == verdict).all()
     if verdict == "determinate":
         assert_allclose(solution.impulse_response("e", 2)["w"], [8 / 3, 4 / 3])
+
+
+@pytest.mark.parametrize("tiny", [1e-300, 1e-310, 1e-320])
+def test_an_equation_of_the_smallest_floats_keeps_its_verdict(tiny):
+    def verdict(lead, current, lag):
+        with np.errstate(all="ignore"):
+            return solve_constant(*tiny * np.array([[[lead]], [[current]], [[lag]], [[1]]])).verdict
+
+    assert np.isfinite(scale_rows(np.array([[tiny]]))).all()
+    assert verdict(-0.5, 1, 0) == "determinate"
+    assert verdict(-2, 1, 0) == "indeterminate"
+    assert verdict(0, 1, -2) == "no_stable_solution"
+
+
+def test_coefficients_that_overflow_are_undecided_and_say_so(capfd):
+    lead, current = np.array([[0.0, 2], [0, 0]]), np.array([[1e-150, 1e300]] * 2)
+    with np.errstate(all="ignore"):
+        solution = solve_constant(lead, current, np.diag([1e-300, 0]), np.eye(2))
+    assert solution.verdict == "undecided" and "too far apart in size" in solution.reason
+    assert capfd.readouterr().out == ""

@@ -181,3 +181,11 @@ def test_a_damaged_project_is_read_or_refused_but_never_crashes(name, data):
     with suppress(ModelError):
         model = parse_model(files["model.mod"].decode(errors="replace"), "model.mod", files)
         assert model.solve().verdict in ("determinate", "indeterminate", "no_stable_solution")
+
+
+def test_a_system_that_is_not_finite_has_no_solution_and_prints_nothing(capfd):
+    model = calling("v = [0/0 1; 1 1; 2 1] \\ [1; 0; 1]; x = isnan(v(1)) + p;")
+    assert model.parameters["x"] == 3
+    with pytest.raises(ModelError, match="not finite"):
+        calling("x = rank([1/0 1; 1 1]);")
+    assert capfd.readouterr().out == ""
