@@ -13,7 +13,7 @@ import numpy as np
 
 from solvers import work
 from solvers.models.compiled import Compiled
-from solvers.models.linearise import LEAD, SHOCK
+from solvers.models.linearise import CURRENT, LEAD, SHOCK
 from solvers.models.margins import Question, cell_cost
 from solvers.models.scanning import Scanner
 from solvers.models.sliders import range_of
@@ -27,7 +27,7 @@ from solvers.models.thresholds import (
     unmoving,
 )
 from solvers.switching.growth import POINT
-from solvers.verdict import Verdict
+from solvers.verdict import Array, Verdict
 
 AT_AN_EDGE = 2e-3  # from zero, beside the value, or from one
 REMOTE = 10  # times the value
@@ -170,8 +170,18 @@ class Survey:
             return found
         return found | self.within([name for name in names if name not in found], budget - spent)
 
+    def _sets_a_nominal_rate(self, inside: Array, own: set[str]) -> bool:
+        """Whether the entries `inside` set one i from a π, while i and π(+1) meet elsewhere."""
+        linear = self.model.linear
+        rates = [k for k, name in enumerate(linear.variables) if name in own]
+        is_rate = np.isin(linear.columns, rates)
+        is_read = np.isin(linear.columns, linear.columns[inside & (linear.slots != SHOCK)])
+        with_rate = linear.rows[~inside & is_rate & (linear.slots == CURRENT)]
+        with_inflation = linear.rows[is_read & ~is_rate & (linear.slots == LEAD)]
+        return len(rates) == 1 and bool(np.isin(with_rate, with_inflation).any())
+
     def _unlike_a_rule(self, name: str, threshold: Threshold) -> tuple[bool, ...]:
-        """A rule has a shock, leaves indeterminacy if switched off, and has no own lead."""
+        """A rule sets a rate, has a shock, leaves indeterminacy if off, and has no own lead."""
         linear, equations = self.model.linear, list(self.equations_of[name])
         inside = np.isin(linear.rows, equations)
         slots, exogenous = linear.slots[inside], self.model.exogenous.block
@@ -181,6 +191,7 @@ class Survey:
         own = {name for left in lefts for _, name, _ in description.graph.keys_below(left)}
         switched_off = [threshold.verdict_at(share * threshold.value) for share in OFF]
         return (
+            not self._sets_a_nominal_rate(inside, own),
             not (driven | (slots == SHOCK)).any(),
             Verdict.indeterminate not in switched_off,
             any(linear.variables[k] in own for k in linear.columns[inside][slots == LEAD]),

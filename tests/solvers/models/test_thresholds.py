@@ -28,6 +28,13 @@ def test_the_rule_leads_whatever_its_names_and_however_near_a_persistence_is():
     assert list(parse_model(TEXTBOOK).thresholds())[:2] == ["b", "a"]
 
 
+def test_a_rule_is_told_from_a_cost_equation_by_the_real_rate():
+    text = """var x p r cost; varexo e u; parameters slope b; slope = 1.01; b = 0.5;
+    model(linear); x = x(+1) - (r - p(+1)); p = 0.99*p(+1) + 0.1*cost;
+    cost = (slope + 0.05)*x + u; r = (1.1 + b)*p + e; end;"""
+    assert list(parse_model(text).thresholds()) == ["b", "slope"]
+
+
 @pytest.mark.parametrize(
     ("pattern", "value", "lower", "upper"),
     [
