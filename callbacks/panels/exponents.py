@@ -121,6 +121,8 @@ def _running(view: View) -> RunningEstimate:
 def spectrum(view: View, _large: bool) -> Picture:
     """With lags, the exponents nearest to zero and their count."""
     count, title = solution_of(view).case.count, "The exponents"
+    if not count.exponents.size:
+        return Picture(title, None, "The equations fix each deciding variable within the period.")
     nearest = np.sort(np.argsort(np.abs(count.exponents))[:MOST_LISTED])
     rows = [
         [

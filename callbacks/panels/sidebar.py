@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from functools import cache
 
-from callbacks.state.leading import in_order
+from callbacks.state.leading import in_sidebar_order
 from callbacks.state.setting import Trait
 from callbacks.state.settings import SETTINGS, keys_with
 from callbacks.state.view import PARAMETER, View
@@ -105,7 +105,7 @@ def _parameter_groups(view: View, shocks: bool) -> list[Content]:
         elsewhere |= compiled.chain.moved_by.keys()
     names = [name for name in model.parameters if name not in elsewhere]
     if len(names) >= sidebar.SEARCH_FROM:  # a short list is better left as it is typed
-        names = in_order(model, names)
+        names = in_sidebar_order(model, names)
     groups: list[Content] = []
     for regime in view.in_play:
         if own := [parameter_slider(view, name) for name in names if owner.get(name) == regime]:

@@ -4,6 +4,7 @@ They do not follow the sliders, so nothing changes places under the visitor's ha
 """
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -20,29 +21,43 @@ BUDGET, MOST = 0.3 * work.SECOND, 2 * work.SECOND
 SETTING_UP = 15  # cells' worth of work, before the first parameter
 INSET = 0.1  # of a range; a threshold nearer to its end is hard to see
 BEYOND = 0.5  # of the way to a threshold, so that the other side shows too
+FIRST_REGIME = "1"  # as a pattern
 
 _RANKED: Cache[dict[str, Threshold]] = Cache(4, lambda ranked: 100 + 1500 * len(ranked))
 
 
 def leading(model: Model) -> dict[str, Threshold]:
     """Best first. Empty for a file that names its own axes, whose author has chosen."""
-    if model.compiled.description.axes:
-        return {}
-    key = model.digest
+    return {} if model.compiled.description.axes else _ranked(model, None)
+
+
+def _ranked(model: Model, pattern: str | None) -> dict[str, Threshold]:
+    key = model.digest, pattern
     if (known := _RANKED.find(key)) is not None:
         return known
     try:
         with np.errstate(all="ignore"):
-            survey = model.survey(None, model.question(effort=DRAFT), quick=True)
+            survey = model.survey(None, model.question(pattern=pattern, effort=DRAFT), quick=True)
             budget = min(BUDGET + SETTING_UP * cell_cost(model.compiled, survey.question), MOST)
             return _RANKED.keep(key, survey.ranked(survey.rough(budget)))
     except (ModelError, np.linalg.LinAlgError):
         return _RANKED.keep(key, {})
 
 
+def _first(ranked: Iterable[str], names: list[str]) -> list[str]:
+    return list(dict.fromkeys([*(name for name in ranked if name in names), *names]))
+
+
 def in_order(model: Model, names: list[str]) -> list[str]:
     """The leading ones, and then the others as the file has them."""
-    return list(dict.fromkeys([*(name for name in leading(model) if name in names), *names]))
+    return _first(leading(model), names)
+
+
+def in_sidebar_order(model: Model, names: list[str]) -> list[str]:
+    """With regimes the first one ranks them, so letting a parameter switch keeps the order."""
+    if len(model.regimes) == 1:
+        return in_order(model, names)
+    return _first(_ranked(model, FIRST_REGIME), names)
 
 
 def range_of(model: Model, name: str) -> Span:

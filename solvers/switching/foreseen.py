@@ -52,6 +52,8 @@ def steps_for(effort: Effort, size: int) -> int:
 def count_exponents(core: Array, leading: Array, chain: Array, effort: Effort) -> Count:
     """All of them, for core[regime] = [current | lead | lag] and an irreducible chain."""
     lagged = core.shape[2] - 2 * core.shape[1]
+    if not lagged and not len(leading):
+        return Count(np.zeros(0), np.zeros(0), 0, True)
     ahead, now = pencils(core, lagged, leading)
     size = ahead.shape[1]
     path = Path(chain, steps_for(effort, size))

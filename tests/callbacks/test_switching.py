@@ -1,9 +1,12 @@
 """Regimes on the pages, for models that did not come with them."""
 
+import json
+
 import pytest
 
 from callbacks.state import links
 from callbacks.state.request import Rewrite
+from layouts.sidebar import SEARCH_FROM
 from tests.client import advice, said, traces, view
 
 FISHER = """var p i level; varexo e; parameters target phi; target = 2; phi = 1.5;
@@ -64,3 +67,20 @@ def test_lags_get_both_frontiers_and_a_sunspot():
     assert traces(answer, "Lyapunov")[0][0].size and traces(answer, "Mean square")[0][0].size
     answer = view("/sunspots?model=monetary_fiscal&p.alpha_1=0.5&p.alpha_2=1.5")
     assert "history of regimes" in said(answer) and traces(answer, "With")
+
+
+def test_a_long_sidebar_keeps_its_order_when_a_parameter_switches():
+    idle = [f"size{k}" for k in range(SEARCH_FROM)]
+    text = f"""var x p r; varexo e; parameters {" ".join(idle)} a b; a = 0.5; b = 1.5;
+    {" ".join(f"{name} = 1;" for name in idle)} model(linear); x = x(+1) - (r - p(+1));
+    p = 0.99*p(+1) + 0.1*x; r = b*p + a*x + {"*".join(idle)}*e; end;"""
+    sidebar = json.dumps(after(view("/", edits={"source": text}), switch="b")["panels"]["sidebar"])
+    assert sidebar.index('"p.a"') < sidebar.index('"p.size0"')
+
+
+def test_strict_inflation_targeting_leaves_no_exponent_to_list():
+    text = """var x p r level; varexo e; parameters k b; k = 0.1; b = 0.99; model(linear);
+    x = x(+1) - (r - p(+1)) + e; p = b*p(+1) + k*x; p = 0; level = level(-1) + x - x(-1); end;"""
+    answer = view("/lyapunov", edits={"source": text})
+    assert said(answer).startswith("Determinate")
+    assert "within the period" in json.dumps(answer)
