@@ -29,6 +29,9 @@ def block_matrix(blocks: Array, transition: Array) -> Array:
 
 
 def spectral_radius(matrix: Array) -> float:
+    """NaN if the products that built the matrix overflowed."""
+    if not np.isfinite(matrix).all():
+        return np.nan
     work.spend_on_roots(len(matrix))
     return largest_modulus(np.linalg.eigvals(matrix))
 
@@ -63,7 +66,7 @@ def _by_roots(matrices: Array, transition: Array, moment: int) -> float:
     for block in diagonal_blocks(matrices):
         own = matrices[:, block[:, None], block]
         if (own == own[0]).all():
-            radii.append(spectral_radius(own[0]) ** moment * spectral_radius(transition))
+            radii.append(np.power(spectral_radius(own[0]), moment) * spectral_radius(transition))
         elif moment == 1:
             radii.append(spectral_radius(block_matrix(own, transition)))
         elif _symmetric_size(own) <= LARGEST_DENSE:
@@ -140,6 +143,8 @@ def moment_map_radius(step: Callable[[Array], Array], regimes: int, size: int) -
         probe = counted_step(probe)
         if not probe.any():
             return 0.0
+        if not np.isfinite(probe).all():
+            return np.nan
         probe /= np.abs(probe).max()
     operator = LinearOperator((start.size, start.size), counted_step, dtype=float)
     try:

@@ -10,6 +10,7 @@ from solvers.switching import mean_square_radius
 from solvers.switching.cells import Cells
 from solvers.switching.growth import MAP, SCREEN, moment_growth
 from solvers.switching.periodic_lags import floquet_margins, pattern_margins
+from solvers.switching.radii import second_moment_radius
 from tests.examples import chain
 
 SCALAR = """var x; varexo e; parameters a b; b = 0.3; model; x = a*x(+1) + b*x(-1) + e; end;
@@ -123,3 +124,12 @@ def test_the_error_covers_narrow_escapes_in_any_basis(seed, effort):
     cells = Cells.single(basis @ matrices @ np.linalg.inv(basis), chain(1 - leave, 1 - leave))
     (growth,), (error,) = moment_growth(cells, 0, effort)
     assert abs(growth - np.log(1.7 * 1.5) / 2 - leave * np.log(coupling)) <= error + 1e-4
+
+
+@pytest.mark.parametrize("size", [2, 20])
+def test_second_moments_that_overflow_give_no_finite_radius(size, capfd):
+    first, even = np.full((size, size), 1e200), np.full((2, 2), 0.5)
+    for matrices in ([first, first], [first, 2 * first]):
+        with np.errstate(all="ignore"):
+            assert not np.isfinite(second_moment_radius(Cells.single(np.array(matrices), even)))
+    assert capfd.readouterr().out == ""
