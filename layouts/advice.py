@@ -39,7 +39,9 @@ def thresholds(
     """`holds` says whether the model is determinate now."""
     lead = term("Determinate while" if holds else "Determinate if", MEANING)
     first: list[Content] = [lead, *map(_button, rows[:IN_SIGHT])]
-    if not rows:
+    if not rows and unsearched:
+        first = ["The search stopped before it found a threshold."]
+    elif not rows:
         first = [
             "No one parameter that was tried "
             + ("changes the verdict." if holds else "makes it determinate.")

@@ -26,6 +26,7 @@ from solvers.switching.growth import DRAFT
 SEARCH_BUDGET, REPAIR_BUDGET = 1.0 * work.SECOND, 1.5 * work.SECOND
 FEWEST_CELLS, LONGEST = 60, 6 * work.SECOND  # so that a large model still gets its axes'
 AXES = 2
+ALL_SEARCHES = AXES * LONGEST  # a request may not do much more, and repairs follow
 JUST_PAST = 2e-3  # of a threshold's size
 
 _FOUND: Cache[dict[str, Threshold]] = Cache(8, lambda found: 100 + 1500 * len(found))
@@ -65,9 +66,11 @@ def thresholds_of(view: View) -> dict[str, Threshold]:
         return known
     budget = min(SEARCH_BUDGET + FEWEST_CELLS * cell_cost(survey.model, survey.question), LONGEST)
     names, found = _names(view), dict[str, Threshold]()
-    for name in names[:AXES]:  # each with a budget of its own, so that none crowds out another
-        found |= survey.within([name], budget)
-    found = survey.ranked(found | survey.within(names[AXES:], budget))
+    with work.counting() as meter:
+        for name in names[:AXES]:  # each with a budget of its own, so that none crowds out another
+            found |= survey.within([name], budget)
+    left = min(budget, ALL_SEARCHES - meter.spent)
+    found = survey.ranked(found | survey.within(names[AXES:], left))
     return _FOUND.keep((key, view.x, view.y), found)
 
 

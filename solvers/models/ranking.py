@@ -132,7 +132,9 @@ class Survey:
     def within(self, names: Sequence[str], budget: float) -> dict[str, Threshold]:
         """For as many of the first names as the budget covers, from fewer points if need be."""
         waiting = list(filter(self.matters, names))
-        found = self.exact(name for name in names if name not in waiting)
+        idle = [name for name in names if name not in waiting]
+        unmoved, spent = work.within(budget, partial(self.exact, idle))
+        found, budget = unmoved or {}, budget - spent
         each = POINTS_A_SEARCH * cell_cost(self.model, self.question)
         fineness = (
             1.0 if self.scanner.counter else np.clip(budget / BATCHES / each, FEWEST_POINTS, 1)

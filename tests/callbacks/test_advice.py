@@ -88,3 +88,10 @@ def test_a_repair_for_another_text_changes_nothing():
 
 def test_a_lesson_gives_nothing_away():
     assert not view("/learn?lesson=taylor")["advice"]
+
+
+def test_a_search_that_runs_out_of_work_says_so(monkeypatch):
+    monkeypatch.setattr("callbacks.panels.advice.LONGEST", 1)
+    monkeypatch.setattr("callbacks.panels.advice.ALL_SEARCHES", 1)
+    words = said(advice("/", **own(WEAK_RULE + "// searched nowhere else")), "thresholds")
+    assert words.startswith("The search stopped") and "Not searched here" in words
