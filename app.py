@@ -6,6 +6,7 @@ import mimetypes
 import os
 import sys
 from functools import cache, partial
+from io import TextIOWrapper
 from pathlib import Path
 
 from flask import Flask
@@ -168,8 +169,8 @@ def main(argv: list[str] | None = None) -> None:
             arguments.command is None,
         )
         return
-    if not sys.stdout.encoding.lower().startswith("utf"):
-        sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
+    if isinstance(sys.stdout, TextIOWrapper) and not sys.stdout.encoding.lower().startswith("utf"):
+        sys.stdout.reconfigure(errors="replace")
     try:
         with threadpool_limits(1):
             arguments.run(arguments)

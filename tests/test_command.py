@@ -1,6 +1,8 @@
 import csv
 import json
 import socket
+from contextlib import redirect_stdout
+from io import StringIO
 
 import pytest
 
@@ -81,3 +83,9 @@ def test_check_prints_the_steady_state(capsys):
 def test_doubts_are_printed(command, capsys):
     main([*command, "new_keynesian", "--criterion", "lyapunov"])
     assert "Warning: The forward sum" in capsys.readouterr().err
+
+
+def test_a_program_can_collect_the_output_in_a_string():
+    with redirect_stdout(StringIO()) as output:
+        main(["check", "ramsey", "--json"])
+    assert json.loads(output.getvalue())["verdict"] == "determinate"
