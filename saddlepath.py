@@ -24,7 +24,7 @@ from solvers.errors import shorten, unknown
 from solvers.models import reporting
 from solvers.models.solution import Size, Solution
 from solvers.models.sweep import Grid
-from solvers.switching.criteria import CRITERION_TABLE
+from solvers.switching.criteria import CRITERION_TABLE, TYPICAL
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -160,7 +160,7 @@ def _map(grid: Grid, kind: str) -> dict[str, object]:
     criterion = CRITERION_TABLE[question.criterion] if question.order is None else None
     if kind == "regions":
         return region_map(frame, regions, criterion, {}, [])
-    name = "margin" if criterion and criterion.q != 0 else "smallest exponent"
+    name = "margin" if criterion and criterion.q != TYPICAL else "smallest exponent"
     name = "largest exponent" if question.largest else name
     return exponent_map(frame, regions.margin, name, kind == "contours", [])
 

@@ -38,18 +38,15 @@ def thresholds(
 ) -> list[Content]:
     """`holds` says whether the model is determinate now."""
     lead = term("Determinate while" if holds else "Determinate if", MEANING)
+    effect = "changes the verdict" if holds else "makes it determinate"
     first: list[Content] = [lead, *map(_button, rows[:IN_SIGHT])]
     if not rows and unsearched:
         first = ["The search stopped before it found a threshold."]
     elif not rows:
-        first = [
-            "No one parameter that was tried "
-            + ("changes the verdict." if holds else "makes it determinate.")
-        ]
+        first = [f"No one parameter that was tried {effect}."]
     listed = [html.Li([_button(row), html.Span(row.beyond, className="hint")]) for row in rows]
     rest: list[Content] = [html.Ul(listed, className="ranked")]
     if idle:
-        effect = "changes the verdict" if holds else "makes it determinate"
         rest.append(
             html.P(
                 subscripted(

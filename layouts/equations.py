@@ -22,12 +22,16 @@ def remark(words: Content, kind: str = "hint") -> html.P:
     return html.P(words, className=kind)
 
 
+def time_subscript(date: int) -> html.Sub:
+    return html.Sub(f"t{date:+d}".replace("-", "−") if date else "t")
+
+
 def _dated(symbol: str, date: int) -> list[Content]:
     expectation = ["E", html.Sub("t"), " "] if date > 0 else []
     return [
         *expectation,
         controls.symbol(symbol),
-        html.Sub(f"t{date:+d}".replace("-", "−") if date else "t"),
+        time_subscript(date),
     ]
 
 

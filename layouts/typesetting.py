@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dash import html
 
 from layouts.controls import symbol
+from layouts.equations import time_subscript
 from layouts.screen import Content
 from solvers.models.description import Label
 
@@ -16,10 +17,6 @@ _TOKEN = re.compile(
 )
 _SIGNS = {"*": "·", "-": " − ", "+": " + ", "=": " = ", ",": ", "}
 MOST_NESTED = 4  # powers within powers
-
-
-def _dated(date: int) -> html.Sub:
-    return html.Sub(f"t{date:+d}".replace("-", "−") if date else "t")
 
 
 class Typesetter:
@@ -34,7 +31,7 @@ class Typesetter:
             return [_SIGNS.get(token[0], token[0])]
         parts: list[Content] = [symbol(self._labels[name].symbol)]
         if name in self._dated or token["date"]:
-            parts.append(_dated(int((token["date"] or "0").replace(" ", ""))))
+            parts.append(time_subscript(int((token["date"] or "0").replace(" ", ""))))
         return parts
 
     def _exponent(self, tokens: Iterator[re.Match[str]]) -> list[re.Match[str]]:

@@ -53,8 +53,7 @@ def _survey(view: View) -> Survey:
 
 
 def _names(view: View) -> list[str]:
-    idle = view.idle_parameters()
-    names = leading.in_order(view.model, [name for name in view.values if name not in idle])
+    names = leading.in_order(view.model, view.parameters_in_play())
     return list(dict.fromkeys(filter(None, [view.x, view.y, *names])))
 
 

@@ -118,8 +118,7 @@ def axis_choosers(view: View) -> list[Content]:
     """Choosing the other axis's parameter swaps the two."""
     if view.filmed:
         return []
-    idle, labels = view.idle_parameters(), view.model.labels
-    names = in_order(view.model, [name for name in view.model.parameters if name not in idle])
+    names, labels = in_order(view.model, view.parameters_in_play()), view.model.labels
     titles = {name: str(labels[name])[:LONGEST_CHOICE] for name in names}
     across, up = (View.x, View.xrange), (View.y, View.yrange)
     return [

@@ -1,13 +1,12 @@
 """The model's responses, a simulation, or an announced spell."""
 
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from callbacks.exports import scripts
 from callbacks.panels.panel import panel
-from callbacks.panels.verdict import solve
+from callbacks.panels.verdict import solve, solve_pinned
 from callbacks.state.view import View, once_per_view
 from layouts.controls import draw_again, select
 from layouts.figures import solutions
@@ -39,10 +38,7 @@ def _titles(view: View) -> list[str]:
 
 
 def _responses(view: View) -> tuple[Figure, Content]:
-    ghost = None
-    if view.pinned:
-        with suppress(ModelError):  # the pinned setting may have no steady state
-            ghost = solve(view.pinned)
+    ghost = solve_pinned(view)
     shock, names = chosen_shock(view), shown_variables(view)
     return solutions.responses_figure(solve(view), shock, names, ghost=ghost), None
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 from callbacks.state.caches import Cache
 from callbacks.state.view import View, once_per_view
@@ -48,6 +49,13 @@ def solve(view: View, criterion: str | None = None) -> Solution:
     # Each instalment of a slow map shows the same verdict beside it.
     key = view.model.digest, question, tuple(sorted(view.parameters.items()))
     return _SOLVED.find(key) or _SOLVED.keep(key, Solution(compiled, view.parameters, question))
+
+
+def solve_pinned(view: View) -> Solution | None:
+    """None if nothing is pinned, or if that setting has no steady state."""
+    with suppress(ModelError):
+        return solve(view.pinned) if view.pinned else None
+    return None
 
 
 def compared(view: View) -> list[str]:

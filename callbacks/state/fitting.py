@@ -39,8 +39,7 @@ def _with_regimes(view: View) -> View:
 
 
 def _with_axes(view: View) -> View:
-    model, idle = view.model, view.idle_parameters()
-    usable = [name for name in model.parameters if name not in idle]
+    model, usable = view.model, view.parameters_in_play()
 
     def unlikely(name: str) -> tuple[bool, ...]:
         return name not in model.compiled.core.moved_by, name in model.follows

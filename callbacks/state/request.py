@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, StringConstraints, ValidationError
 
+from callbacks.state.links import encodable
 from solvers.errors import ModelError
 
 MOST_BODY = 16 * 2**20  # bytes
@@ -116,9 +117,7 @@ def checked_request(raw: object) -> Request:
         return Request.model_validate(raw)
     except ValidationError as error:
         problem = error.errors(include_input=False, include_url=False)[0]
-        place = (
-            ".".join(str(part)[:40] for part in problem["loc"]).encode("utf-8", "replace").decode()
-        )
+        place = encodable(".".join(str(part)[:40] for part in problem["loc"]))
         raise ModelError(
             f"The request was refused. {place or 'Its body'}: {problem['msg']}."
         ) from None

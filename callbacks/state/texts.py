@@ -89,6 +89,8 @@ def _changed(texts: Texts, now: Mapping[str, str], *keys: str) -> Texts:
 def _typed(texts: Texts, request: Request) -> Texts:
     now = texts.now
     edits = {key: text for key, text in request.edits.items() if key in TEXTS or key in now}
+    if not edits:  # unpacking has checked them, and a project's files are large
+        return texts
     if SOURCE in edits and _model_name(request) in GALLERY:  # it has none of our files
         now = _with_bundle(now, Bundle.of({}))
     merged = {key: text for key, text in (now | edits).items() if text is not None}

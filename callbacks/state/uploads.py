@@ -97,9 +97,12 @@ def base_of(path: str) -> str:
     return posixpath.basename(tidy_name(path)).casefold()
 
 
+def _includes(*contents: str | bytes) -> list[str]:
+    return [name for each in contents if isinstance(each, str) for name in _INCLUDE.findall(each)]
+
+
 def included(*contents: str | bytes) -> set[str]:
-    texts = (each for each in contents if isinstance(each, str))
-    return {base_of(name) for text in texts for name in _INCLUDE.findall(text)}
+    return set(map(base_of, _includes(*contents)))
 
 
 def _main_of(files: Files) -> str | None:
@@ -154,8 +157,7 @@ def _belongs_to(current: Bundle, files: Files) -> bool:
 
 def _added(current: Bundle, files: Files) -> Bundle:
     """Each takes the place of a file of its name, or goes where the model looks for it."""
-    texts = (each for each in (current.source, *current.files.values()) if isinstance(each, str))
-    paths = [*(current.path_of(name) for text in texts for name in _INCLUDE.findall(text))]
+    paths = map(current.path_of, _includes(current.source, *current.files.values()))
     places = {base_of(path): path for path in (*paths, *current.files, current.main)}
     placed = {
         places.get(base_of(name), current.path_of(name)): each for name, each in files.items()

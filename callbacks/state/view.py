@@ -124,6 +124,11 @@ class View(Settings):
             return idle
         return idle | (compiled.chain.moved_by.keys() - compiled.coefficients.moved_by.keys())
 
+    def parameters_in_play(self) -> list[str]:
+        """All the others, in the file's order."""
+        idle = self.idle_parameters()
+        return [name for name in self.model.parameters if name not in idle]
+
     def span(self, name: str) -> Span:
         """A slider's ends, wide enough for the map's axis too."""
         low, high = range_of(self.model, name)

@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from layouts.figures.base import DASHES, Figure, regime_colour
+from layouts.figures.base import Figure
 from layouts.figures.grid import grid
-from layouts.figures.series import Series
-from layouts.figures.solutions import title_of
-from solvers.errors import ModelError, listing
+from layouts.figures.series import Series, after_a_rest, date_from_the_change, regime_series
+from layouts.figures.solutions import pinned_series, title_of
+from solvers.errors import listing
 from solvers.models import reporting
 from solvers.verdict import Array
 
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
 
 MOST_NAMED = 4
 MOST_ROWS = 6
-BEFORE = 3  # periods at rest that are drawn before a change
 
 
 def panel_titles(variables: Sequence[str], shocks: Sequence[str]) -> list[str]:
@@ -68,14 +66,9 @@ def response_grid(
         ]
         return {k: [by[k][name] for name in names for by in found] for k in found[0]}
 
-    series: list[Series] = []
-    if ghost:
-        with suppress(ModelError):  # a pinned setting with no solution has no ghost
-            series += [Series("Pinned", each, "@ghost", width=4) for each in paths(ghost).values()]
+    series = pinned_series(ghost, paths)
     for k, each in paths(solution).items():
-        by_regime = Series(
-            f"If regime {k + 1} lasts", each, regime_colour(k), DASHES[k % len(DASHES)]
-        )
+        by_regime = regime_series(f"If regime {k + 1} lasts", each, k)
         series.append(by_regime if order is None else Series("Response", each, "@accent"))
     causes = listing(
         (_cause(solution, each, size_of(solution, each)) for each in shocks), MOST_NAMED
@@ -114,13 +107,7 @@ def regime_change_grid(
     drawn = grid(
         f"{heading}: {reporting.units_of_levels(model)}.",
         [title_of(model.description.labels, name) for name in names],
-        [
-            Series(
-                "Path", [np.pad(paths[name], (BEFORE - 1, 0), "edge") for name in names], "@accent"
-            )
-        ],
+        [Series("Path", [after_a_rest(paths[name]) for name in names], "@accent")],
         from_zero=False,
     )
-    for trace in drawn["data"]:
-        trace["x"] = trace["x"] - BEFORE
-    return drawn
+    return date_from_the_change(drawn)

@@ -8,11 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from layouts.figures.base import Figure, Trace, area, axis, caption, figure, line, regime_colour
+from layouts.figures.base import (
+    DASHES,
+    Figure,
+    Trace,
+    area,
+    axis,
+    caption,
+    figure,
+    line,
+    regime_colour,
+)
 from solvers.switching.sampling import RunningEstimate
 from solvers.verdict import Array
 
 MOST_COLUMNS = 3
+BEFORE = 3  # periods at rest that are drawn before a change
 TICK_ROOM, TITLE_ROOM = 0.3, 0.12  # shares of a panel
 LONGEST_TITLES = 48  # characters in one row
 NOISE, HUGE = 1e-12, 1e30
@@ -27,6 +38,21 @@ class Series:
     colour: str = "@ink"
     dash: str = "solid"
     width: float = 2
+
+
+def regime_series(name: str, paths: Sequence[Array], regime: int) -> Series:
+    return Series(name, paths, regime_colour(regime), DASHES[regime % len(DASHES)])
+
+
+def after_a_rest(path: Array) -> Array:
+    """A path from period -1, with its first value held before that. See `date_from_the_change`."""
+    return np.pad(path, (BEFORE - 1, 0), "edge")
+
+
+def date_from_the_change(drawn: Figure) -> Figure:
+    for trace in drawn["data"]:
+        trace["x"] = trace["x"] - BEFORE
+    return drawn
 
 
 def spells(regimes: Array, first: float = -0.5, **options: Any) -> list[dict[str, Any]]:

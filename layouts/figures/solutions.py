@@ -1,14 +1,14 @@
 """A solved model's roots and responses, for the pages and for `saddlepath.plot`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from layouts.figures.base import DASHES, Figure, regime_colour
+from layouts.figures.base import Figure
 from layouts.figures.roots import root_plane
-from layouts.figures.series import Series, panels
+from layouts.figures.series import Series, panels, regime_series
 from solvers.errors import ModelError
 from solvers.models import reporting
 from solvers.models.description import Label
@@ -58,6 +58,15 @@ def roots_figure(solution: "Solution", sketched: bool = False) -> Figure:
     return root_plane({f"Regime {k + 1}": (k, roots_of(k)) for k in solution.in_play})
 
 
+def pinned_series(
+    ghost: "Solution | None", paths: Callable[["Solution"], Mapping[int, list[Array]]]
+) -> list[Series]:
+    if ghost:
+        with suppress(ModelError):  # a pinned setting with no solution has no ghost
+            return [Series("Pinned", each, "@ghost", width=4) for each in paths(ghost).values()]
+    return []
+
+
 def responses_figure(
     solution: "Solution",
     shock: str,
@@ -71,17 +80,11 @@ def responses_figure(
         found = reporting.responses(source, shock, periods, 1.0)
         return {regime: [each[name] for name in names] for regime, each in found.items()}
 
-    series: list[Series] = []
-    if ghost:
-        with suppress(ModelError):  # a pinned setting with no solution has no ghost
-            series += [Series("Pinned", each, "@ghost", width=4) for each in paths(ghost).values()]
+    series = pinned_series(ghost, paths)
     order, regimes = solution.question.order, regime_names(solution.in_play)
     titles = [title_of(solution.compiled.description.labels, name) for name in names]
     if order is None:
-        series += [
-            Series(regimes[k], each, regime_colour(k), DASHES[k % len(DASHES)])
-            for k, each in paths(solution).items()
-        ]
+        series += [regime_series(regimes[k], each, k) for k, each in paths(solution).items()]
         return panels(titles, series, across=True)
     series.append(Series("Now", paths(solution)[0]))
     shading = np.resize(order, periods) if regimes else None

@@ -42,8 +42,7 @@ def plane_of(view: View) -> Plane | None:
 
 
 def _causes(view: View) -> dict[str, str]:
-    model, idle = view.model, view.idle_parameters()
-    parameters = [name for name in model.parameters if name not in idle] if rest_of(view) else []
+    model, parameters = view.model, view.parameters_in_play() if rest_of(view) else []
     return {name: str(model.labels[name])[:LONGEST_CHOICE] for name in (*model.shocks, *parameters)}
 
 

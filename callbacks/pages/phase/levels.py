@@ -1,20 +1,15 @@
 """`/phase` for the current model in its own variables, with the experiment over time beside it."""
 
-import numpy as np
-
 from callbacks.pages.page import Screen
 from callbacks.pages.phase import experiment, saddle, stable_plane
 from callbacks.panels.equations import equations_fold
 from callbacks.panels.panel import panel
 from callbacks.panels.verdict import solve, verdict_box
 from callbacks.state.view import View
-from layouts.figures.base import DASHES, regime_colour
-from layouts.figures.series import Series, panels
+from layouts.figures.series import Series, after_a_rest, date_from_the_change, panels, regime_series
 from layouts.figures.solutions import MOST_SHOWN, title_of
 from layouts.screen import Picture
 from solvers import ModelError
-
-BEFORE = 3  # periods at rest that are drawn before the change
 
 
 def _is_planar(view: View) -> bool:
@@ -46,16 +41,11 @@ def _over_time(view: View, _large: bool) -> Picture:
         paths, titles[1] = {0: path}, f"{titles[1]}, at the period's start"
     series = []
     for regime, path in paths.items():
-        columns = [
-            np.pad(path[:, model.variables.index(name)], (BEFORE - 1, 0), "edge") for name in names
-        ]
-        by_regime = Series(
-            f"Regime {regime + 1}", columns, regime_colour(regime), DASHES[regime % len(DASHES)]
-        )
+        columns = [after_a_rest(path[:, model.variables.index(name)]) for name in names]
+        by_regime = regime_series(f"Regime {regime + 1}", columns, regime)
         series.append(by_regime if len(paths) > 1 else Series("Path", columns))
     figure = panels(titles, series, y_axis={"rangemode": "normal", "tickformat": ".4~g"})
-    for trace in figure["data"]:
-        trace["x"] = trace["x"] - BEFORE
+    figure = date_from_the_change(figure)
     experiment.let_run(view, figure["data"])
     return Picture(title, figure, help="Levels. The change becomes known in period 0.")
 

@@ -1,17 +1,16 @@
 """`/solution` for a model that is written as equations."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 
 from callbacks.exports import scripts
 from callbacks.pages.solution.subject import SIMULATED, Choices, Drawing, Subject, sunspot_grid
-from callbacks.panels.verdict import solve, verdict_box
+from callbacks.panels.verdict import solve, solve_pinned, verdict_box
 from callbacks.state.view import View
 from layouts.controls import select
 from layouts.figures.responses import regime_change_grid, response_grid, simulation_grid
 from layouts.figures.solutions import title_of
-from solvers import ModelError, Verdict
+from solvers import Verdict
 from solvers.models import reporting
 
 _TABLES = {
@@ -28,10 +27,7 @@ def _plotting(view: View, **options: object) -> Callable[[], str]:
 
 
 def _responses(view: View, chosen: Choices) -> Drawing:
-    ghost = None
-    if view.pinned:
-        with suppress(ModelError):  # the pinned setting may have no steady state
-            ghost = solve(view.pinned)
+    ghost = solve_pinned(view)
     shocks, names, size = list(chosen.shocks), list(chosen.variables), view.shock_size
     return Drawing(
         response_grid(solve(view), shocks, names, chosen.periods, size, ghost),
