@@ -19,7 +19,7 @@ from solvers import (
     solve_switching,
 )
 from solvers.constant.saddle import SaddlePath
-from solvers.constant.sims import SimsSolution
+from solvers.constant.sims_solution import SimsSolution
 from solvers.errors import shorten, unknown
 from solvers.models import reporting
 from solvers.models.solution import Size, Solution

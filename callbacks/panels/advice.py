@@ -16,7 +16,7 @@ from layouts.screen import Content
 from solvers import ModelError, Verdict, work
 from solvers.models import wording
 from solvers.models.blame import blamed_equations, pegs
-from solvers.models.margins import cell_cost
+from solvers.models.costs import cell_cost
 from solvers.models.ranking import Survey, nearness
 from solvers.models.repairs import Repair
 from solvers.models.thresholds import Threshold

@@ -18,7 +18,8 @@ from layouts.screen import Content, Picture
 from layouts.verdicts import margin_text
 from solvers import ModelError
 from solvers.errors import counted
-from solvers.models.margins import Points, Question, margins_at
+from solvers.models.margins import margins_at
+from solvers.models.questions import Points, Question
 from solvers.models.solution import Solution
 from solvers.switching import running_exponents
 from solvers.switching.sampling import RunningEstimate, running_along_pattern

@@ -14,8 +14,8 @@ from layouts.figures.base import Trace
 from layouts.figures.maps import Frame, ghost
 from layouts.screen import Content, Rows
 from solvers import ModelError
-from solvers.models.margins import Question
 from solvers.models.planning import Plan
+from solvers.models.questions import Question
 from solvers.models.tracing import Lattice, Traced
 from solvers.spreadsheet import grid_rows
 from solvers.switching.growth import DRAFT, SCREEN

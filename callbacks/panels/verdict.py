@@ -9,8 +9,8 @@ from callbacks.state.view import View, once_per_view
 from layouts import verdicts
 from layouts.screen import Content
 from solvers import ModelError, Verdict, work
+from solvers.models.costs import cell_cost
 from solvers.models.linearise import LEAD
-from solvers.models.margins import cell_cost
 from solvers.models.solution import Solution
 from solvers.switching.chains import closed_classes
 from solvers.switching.criteria import CRITERION_TABLE, TYPICAL

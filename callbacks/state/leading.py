@@ -11,7 +11,7 @@ import numpy as np
 from callbacks.state.caches import Cache
 from callbacks.state.numbers import Span
 from solvers import ModelError, work
-from solvers.models.margins import cell_cost
+from solvers.models.costs import cell_cost
 from solvers.models.model import Model
 from solvers.models.ranking import nearness
 from solvers.models.thresholds import Threshold

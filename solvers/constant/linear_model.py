@@ -8,7 +8,8 @@ from scipy import linalg
 
 from solvers.constant.balance import balance
 from solvers.constant.blocks import failing_variables
-from solvers.constant.sims import Names, SimsSolution, solve_canonical
+from solvers.constant.sims import Names, solve_canonical
+from solvers.constant.sims_solution import SimsSolution
 from solvers.verdict import Array, Verdict
 
 DEPENDENT = 1e-13  # a singular value of balanced equations that is zero but for rounding

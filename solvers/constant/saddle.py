@@ -10,7 +10,8 @@ from solvers import checks
 from solvers.constant.diagnosis import Diagnosis, diagnose
 from solvers.constant.pencil import split_roots
 from solvers.constant.routes import Attempt, best_route
-from solvers.constant.sims import RANK, Names, SimsSolution, solve_canonical
+from solvers.constant.sims import RANK, Names, solve_canonical
+from solvers.constant.sims_solution import SimsSolution
 from solvers.errors import ModelError, unknown
 from solvers.misfit import Misfit, misfit
 from solvers.verdict import Array, Verdict, verdict_of

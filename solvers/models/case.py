@@ -7,11 +7,13 @@ import numpy as np
 from scipy import linalg
 
 from solvers.constant.linear_model import solve_constant
-from solvers.constant.sims import Names, SimsSolution
+from solvers.constant.sims import Names
+from solvers.constant.sims_solution import SimsSolution
 from solvers.models.compiled import Compiled, Part
 from solvers.models.evaluation import Settings
 from solvers.models.linearise import LAG, LEAD
-from solvers.models.margins import Margins, Points, Question, margins_at, sets_aside
+from solvers.models.margins import margins_at, sets_aside
+from solvers.models.questions import Margins, Points, Question
 from solvers.switching.chains import closed_classes, cycle
 from solvers.switching.criteria import DEFAULT_CRITERION
 from solvers.switching.foreseen import Count, count_exponents

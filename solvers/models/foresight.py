@@ -9,8 +9,8 @@ from solvers import checks
 from solvers.errors import ModelError, listing, unknown
 from solvers.models.compiled import Compiled
 from solvers.models.evaluation import Settings
-from solvers.models.margins import Question
 from solvers.models.nonlinear import Conditions, Entries, Fit, by_degrees, newton
+from solvers.models.questions import Question
 from solvers.models.solution import Solution
 from solvers.verdict import Array, Verdict
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers import work
 from solvers.errors import ModelError
-from solvers.models.margins import Margins
+from solvers.models.questions import Margins
 from solvers.verdict import Array
 
 DEAREST_CELL = 3 * work.SECOND

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.constant.sims import SimsSolution
+from solvers.constant.sims_solution import SimsSolution
 from solvers.errors import counted
 from solvers.models.case import Case
 from solvers.models.margins import process_explodes

@@ -1,14 +1,14 @@
 """Margins and verdicts at many points, on the fastest kernel that a model's core allows."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from solvers import checks
-from solvers.kernels.riccati import LARGEST_NEWTON
 from solvers.models.centring import Centre
 from solvers.models.compiled import Compiled, Part
+from solvers.models.costs import cell_cost
 from solvers.models.counting import (
     FEWEST_ROOTS,
     UNMOVED,
@@ -16,173 +16,28 @@ from solvers.models.counting import (
     moduli_by_pieces,
     worth_splitting,
 )
-from solvers.models.evaluation import Settings
+from solvers.models.questions import Margins, Points, Question
 from solvers.switching.cells import Cells
 from solvers.switching.criteria import (
     CRITERION_TABLE,
     DEFAULT_CRITERION,
-    PLANAR,
     forward_margin,
     solve_stack,
 )
-from solvers.switching.foreseen import foreseen_margins, step_cost, steps_for
-from solvers.switching.growth import MAP, Effort, moment_growth
+from solvers.switching.foreseen import foreseen_margins
+from solvers.switching.growth import Effort, moment_growth
 from solvers.switching.lagged import MAP_STARTS, Solved, solve_cells
 from solvers.switching.periodic_lags import pattern_margins
 from solvers.switching.processes import process_growth
-from solvers.switching.radii import LARGEST_DENSE, pattern_growth
-from solvers.verdict import DETERMINATE, UNIT_TOLERANCE, Array, classify, deciding_margin
+from solvers.switching.radii import pattern_growth
+from solvers.verdict import DETERMINATE, UNIT_TOLERANCE, Array, classify
 from solvers.work import SECOND, spend
 
 Found = tuple[Array | float, Array | float, Array | float]  # uniqueness, existence and error
 CHUNK = 2**23  # numbers held at once
 SETTING_UP = 500  # microseconds
 POINTS_A_MICROSECOND = 3
-QZ_CALL, PATH_DRAWN = 3000, 50
 HUGE = 1e100  # stands in for an infinite coefficient, and can still be squared
-
-
-@dataclass(frozen=True)
-class Question:
-    """How regimes change and what counts as stable. `order` is a pattern, or None for the chain.
-
-    With `largest`, the margin is replaced by the largest exponent. Unless it `sets_aside` stable
-    downstream blocks, the margin of a constant model also heeds their roots.
-    """
-
-    order: tuple[int, ...] | None
-    criterion: str = DEFAULT_CRITERION
-    q: float | None = None
-    largest: bool = False
-    effort: Effort = MAP
-    sets_aside: bool = True
-
-    @property
-    def constant(self) -> bool:
-        return self.order is not None and len(set(self.order)) == 1
-
-
-@dataclass(frozen=True)
-class Points:
-    """Point k has each axis's parameter at values[index[k]]; the rest are in `overrides`."""
-
-    overrides: Mapping[str, float]
-    axes: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
-
-    def __len__(self) -> int:
-        return next((len(index) for _, index in self.axes.values()), 1)
-
-    def take(self, piece: slice) -> "Points":
-        axes = {name: (values, index[piece]) for name, (values, index) in self.axes.items()}
-        return Points(self.overrides, axes)
-
-    def distinct(self, names: set[str]) -> tuple[Settings, Array]:
-        """The different settings of the parameters in `names`, and which one each point has."""
-        moving = {name: axis for name, axis in self.axes.items() if name in names}
-        if len(moving) == 1:
-            ((name, (values, index)),) = moving.items()
-            low, high = index.min(), index.max() + 1
-            used = np.bincount(index - low, minlength=high - low) > 0
-            return (
-                Settings({**self.overrides, name: values[low:high][used]}, int(used.sum())),
-                (used.cumsum() - 1)[index - low],
-            )
-        if not moving:
-            return Settings(self.overrides), np.zeros(len(self), np.int64)
-        settings = {name: values[index] for name, (values, index) in moving.items()}
-        return Settings({**self.overrides, **settings}, len(self)), np.arange(len(self))
-
-
-@dataclass(frozen=True)
-class Margins:
-    """`uniqueness` is positive where sunspots explode, `existence` where a solution is stable.
-
-    `undefined` marks points with no steady state, or a coefficient or chain that makes no sense.
-    """
-
-    uniqueness: Array
-    existence: Array
-    error: Array
-    undefined: Array
-
-    @classmethod
-    def joined(cls, parts: Sequence["Margins"]) -> "Margins":
-        def whole(name: str) -> Array:
-            return np.concatenate([np.zeros(0, bool), *(getattr(part, name) for part in parts)])
-
-        return cls(*(whole(item.name) for item in fields(cls)))
-
-    @classmethod
-    def unknown(cls, count: int) -> "Margins":
-        return cls(
-            np.full(count, np.nan), np.full(count, np.nan), np.zeros(count), np.zeros(count, bool)
-        )
-
-    def take(self, points: Array) -> "Margins":
-        return Margins(*(getattr(self, item.name)[points] for item in fields(self)))
-
-    def put(self, points: Array, other: "Margins") -> None:
-        for item in fields(self):
-            getattr(self, item.name)[points] = getattr(other, item.name)
-
-    @property
-    def margin(self) -> Array:
-        return deciding_margin(self.uniqueness, self.existence)
-
-    @property
-    def codes(self) -> Array:
-        return classify(self.uniqueness, self.error, self.existence)
-
-
-def iterates(model: Compiled) -> bool:
-    """Whether a point needs a search, whose length sizes do not tell."""
-    searches = model.nonlinear and model.description.steady_is_guess
-    return searches or bool(model.core.block.lagged)
-
-
-def cell_cost(model: Compiled, question: Question) -> float:
-    """A guess at the microseconds that one point takes, from sizes alone.
-
-    It chooses how fine a map is. It bounds nothing: where `iterates`, it can be far too low.
-    """
-    block, variables = model.core.block, len(model.description.variables)
-    regimes = len(set(question.order or model.regimes))
-    filling_in = len(model.core.formulas.tape.steps) / 200 + len(block.rows) ** 3 / 20_000
-    processes = len(model.exogenous.block.variables) ** 3 / 400
-    searches = model.nonlinear and model.description.steady_is_guess
-    steady_state = searches * (10 + variables**2 / 5 + variables**3 / 1000)
-    return 0.5 + regimes * filling_in + processes + steady_state + _core_cost(model, question)
-
-
-def _core_cost(model: Compiled, question: Question) -> float:
-    block, regimes = model.core.block, len(question.order or model.regimes)
-    if question.order is None and not CRITERION_TABLE[question.criterion].with_lags:
-        block = model.deciding.block
-    if (
-        not question.constant
-        and block.lagged
-        and block.width > FEWEST_ROOTS
-        and not block.irregular
-    ):
-        block = model.switching_block
-    size, width = len(block.variables), block.width
-    if question.constant and block.irregular:
-        return QZ_CALL + 10 * size**2
-    if question.constant:
-        return width**2 / 5 + width**3 / 300 if block.lagged else size**3 / 100
-    if block.lagged and question.order is None and question.criterion != DEFAULT_CRITERION:
-        return PATH_DRAWN + steps_for(question.effort, size) * step_cost(size)
-    if block.lagged:
-        newton = min(regimes * size * block.lagged, LARGEST_NEWTON) ** 3 / 100
-        return regimes * (10 + size**3) + newton
-    if question.order is not None:
-        return regimes * size**3 / 500
-    if size == 1 or (CRITERION_TABLE[question.criterion].exact and not question.largest):
-        return min(regimes * size * (size + 1) / 2, LARGEST_DENSE) ** 3 / 400
-    if size == PLANAR:
-        return regimes * 4
-    sampling = 1500 + question.effort.steps * size**2 / 500
-    return sampling + min(regimes * size**2 / 2, LARGEST_DENSE) ** 3 / 400
 
 
 def margins_of(

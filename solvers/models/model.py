@@ -19,11 +19,12 @@ from solvers.kernels.roots import pencil
 from solvers.models import display, foresight, limits, sliders
 from solvers.models.compiled import Compiled
 from solvers.models.description import Description, Label
-from solvers.models.margins import Points, Question, sets_aside
+from solvers.models.margins import sets_aside
 from solvers.models.modfile.macros import read_text
 from solvers.models.modfile.reader import read_model
 from solvers.models.patterns import parse_pattern
 from solvers.models.project import Folder, Memory, Project
+from solvers.models.questions import Points, Question
 from solvers.models.ranking import Survey
 from solvers.models.regimes import switching_text
 from solvers.models.repairs import Mender, Repair, repairs_of

@@ -13,8 +13,9 @@ import numpy as np
 
 from solvers import work
 from solvers.models.compiled import Compiled
+from solvers.models.costs import cell_cost, iterates
 from solvers.models.instalments import CellTooCostly, Instalment
-from solvers.models.margins import Margins, Question, cell_cost, iterates
+from solvers.models.questions import Margins, Question
 from solvers.models.regions import FAR
 from solvers.models.signs import Axis
 from solvers.models.sweep import Grid, Task, has_bands, sweep

@@ -13,8 +13,9 @@ import numpy as np
 
 from solvers import work
 from solvers.models.compiled import Compiled
+from solvers.models.costs import cell_cost
 from solvers.models.linearise import CURRENT, LEAD, SHOCK
-from solvers.models.margins import Question, cell_cost
+from solvers.models.questions import Question
 from solvers.models.scanning import Scanner
 from solvers.models.sliders import range_of
 from solvers.models.thresholds import (

@@ -11,8 +11,8 @@ from solvers.errors import ModelError, shorten, unknown
 from solvers.models import limits, sliders
 from solvers.models.compiled import Compiled
 from solvers.models.evaluation import Settings
-from solvers.models.margins import Question
 from solvers.models.modfile.switching import Directives
+from solvers.models.questions import Question
 from solvers.models.ranking import Survey, nearness
 from solvers.models.wording import past
 from solvers.verdict import Array

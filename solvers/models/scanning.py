@@ -8,7 +8,9 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from solvers.models.compiled import Compiled
-from solvers.models.margins import Margins, Points, Question, cell_cost, margins_of
+from solvers.models.costs import cell_cost
+from solvers.models.margins import margins_of
+from solvers.models.questions import Margins, Points, Question
 from solvers.models.regions import FAR
 from solvers.models.signs import settle
 from solvers.models.sliders import Span

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 from solvers.models.compiled import Compiled
-from solvers.models.margins import Margins, Question
+from solvers.models.questions import Margins, Question
 from solvers.models.tallies import Counter, Tally, can_count
 from solvers.verdict import DETERMINATE, INDETERMINATE, NO_STABLE_SOLUTION, UNIT_TOLERANCE, Array
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers import checks
 from solvers.constant.diagnosis import Root
-from solvers.constant.sims import SimsSolution
+from solvers.constant.sims_solution import SimsSolution
 from solvers.errors import ModelError, unknown
 from solvers.models import display, hints
 from solvers.models.case import Case
@@ -18,7 +18,7 @@ from solvers.models.doubts import criterion_doubts, shock_doubts
 from solvers.models.judgement import judge_case, radii
 from solvers.models.law import Law, Withheld, frozen_law, law_of
 from solvers.models.levels import Levels, constant_gap, constants_of, levels_of, point_remark
-from solvers.models.margins import Question
+from solvers.models.questions import Question
 from solvers.models.responses import announced_path
 from solvers.models.statistics import Statistics, measured, shock_factor
 from solvers.switching.chains import regime_path

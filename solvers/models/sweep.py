@@ -10,8 +10,10 @@ import numpy as np
 
 from solvers.errors import ModelError
 from solvers.models.compiled import Compiled
+from solvers.models.costs import cell_cost
 from solvers.models.description import Label
-from solvers.models.margins import Margins, Points, Question, cell_cost, margins_of
+from solvers.models.margins import margins_of
+from solvers.models.questions import Margins, Points, Question
 from solvers.models.regions import FAR, UNDEFINED, Regions
 from solvers.models.signs import Axis, counter_within, settle, tally_grid
 from solvers.switching.criteria import PLANAR

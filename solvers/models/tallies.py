@@ -8,9 +8,10 @@ import numpy as np
 from solvers import checks, work
 from solvers.constant.contour import FINER, POWERS, Contour, cost_of_a_cell
 from solvers.models.compiled import Compiled
+from solvers.models.costs import cell_cost
 from solvers.models.evaluation import Formulas, Settings
 from solvers.models.linearise import SHOCK
-from solvers.models.margins import Question, cell_cost
+from solvers.models.questions import Question
 from solvers.verdict import Array
 
 CHEAP_ROOTS = 25  # a cell that costs less is left to the roots, which need no probes

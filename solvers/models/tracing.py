@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.models.margins import Margins
+from solvers.models.questions import Margins
 from solvers.models.regions import FAR, UNDEFINED, Regions
 from solvers.verdict import VERDICTS, Array
 

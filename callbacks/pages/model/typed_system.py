@@ -13,7 +13,7 @@ from layouts.presets import example_texts
 from solvers import ModelError, blanchard_kahn, checks, gensys
 from solvers.constant import canonical_form, companion
 from solvers.constant.saddle import SaddlePath
-from solvers.constant.sims import SimsSolution
+from solvers.constant.sims_solution import SimsSolution
 from solvers.errors import ShapeError, listing, unknown
 from solvers.matrix_text import LONGEST_NAME, Table, parse_matrix
 from solvers.verdict import Array

@@ -11,7 +11,7 @@ from layouts.figures.grid import grid
 from layouts.figures.responses import columns_for, panel_titles
 from layouts.figures.series import Series
 from layouts.screen import Content
-from solvers.constant.sims import SimsSolution
+from solvers.constant.sims_solution import SimsSolution
 from solvers.models.reporting import Table, without_noise
 from solvers.verdict import Array
 

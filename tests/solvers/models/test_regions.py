@@ -1,6 +1,6 @@
 import numpy as np
 
-from solvers.models.margins import Margins
+from solvers.models.questions import Margins
 from solvers.models.tracing import Lattice, trace
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.testing import assert_array_equal
 
-from solvers.models.margins import Margins
+from solvers.models.questions import Margins
 from solvers.models.tracing import Lattice, trace
 
 NOTHING = np.zeros((0, 3))
