@@ -38,6 +38,10 @@ def scale_rows(sizes: Array) -> tuple[Array, Array]:
     return _powers_of_two(-np.log2(_or_one(sizes.max(axis=1)))), np.ones(len(sizes))
 
 
+def above_noise(sizes: Array) -> Array:
+    return sizes > NOISE * np.minimum(sizes.max(axis=1, keepdims=True), sizes.max(axis=0))
+
+
 def balance(sizes: Array, extra: Array) -> tuple[Array, Array]:
     """`balance_every_entry`, blind to the entries that are zero but for rounding.
 
@@ -45,9 +49,7 @@ def balance(sizes: Array, extra: Array) -> tuple[Array, Array]:
     shrinking the other entries, and noise cannot.
     """
     magnitudes = np.hstack([sizes, np.abs(extra)])
-    visible = magnitudes > NOISE * np.minimum(
-        magnitudes.max(axis=1)[:, None], magnitudes.max(axis=0)
-    )
+    visible = above_noise(magnitudes)
     heeding = balance_every_entry(sizes, extra)
     if (visible == (magnitudes > 0)).all():
         return heeding

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse import csgraph
 
-from solvers.constant.balance import NOISE
+from solvers.constant.balance import above_noise
 from solvers.constant.pencil import merge_repeated, ratios
 from solvers.verdict import UNIT_TOLERANCE, Array, Verdict
 
@@ -41,8 +41,7 @@ def failing_variables(
     If no block is to blame alone, all are marked.
     """
     sizes = np.abs(lead) + np.abs(current) + np.abs(lag)
-    peers = np.minimum(sizes.max(axis=1, keepdims=True), sizes.max(axis=0))
-    blocks = simultaneous_blocks(sizes > NOISE * peers) or []
+    blocks = simultaneous_blocks(above_noise(sizes)) or []
     wrong_sign = 1 if verdict == Verdict.indeterminate else -1
     # Only a block with a lead can have too many stable roots, and only one with a lag too few.
     dated = lead if verdict == Verdict.indeterminate else lag

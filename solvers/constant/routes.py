@@ -75,7 +75,9 @@ def best_route(
     best = _better(*tried)
     confirmed = all(each.fits_overall for each in tried) and not first.differs(tried[1], GOOD)
     if (best.fails and not confirmed) or best.verdict == Verdict.undecided:
-        tried.append(attempt(*balance_every_entry(sizes, extra)))
+        heeding = balance_every_entry(sizes, extra)
+        was_tried = all(map(np.array_equal, heeding, (rows, units)))
+        tried.append(first if was_tried else attempt(*heeding))
         best = _better(best, tried[-1])
     warnings = accuracy_warnings(best.misfit.overall) if best.misfit else ()
     rivals = [other for other in tried if other.fits_overall and best.differs(other, USABLE)]

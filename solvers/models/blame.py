@@ -4,7 +4,6 @@ import numpy as np
 from scipy import linalg
 
 from solvers import work
-from solvers.constant.blocks import failing_variables
 from solvers.models.case import Case
 from solvers.models.linearise import CURRENT, LAG, LEAD, SHOCK
 from solvers.verdict import Array
@@ -15,13 +14,6 @@ ORDINARY = (1e-6, 1e6)  # moduli; zero and infinite roots have no one motion of 
 OFF_THE_ROOT = 1e-8
 ITERATIONS = 2
 ALIKE = 0.05
-
-
-def at_fault(case: Case) -> Array:
-    """Marks the variables of the blocks that fail on their own."""
-    system, regime = case.system, case.states[0]
-    matrices = system.lead[regime], system.current[regime], system.lag[regime]
-    return failing_variables(*matrices, case.first.verdict, case.model.description.growth_bound)
 
 
 def _parts(case: Case, root: complex) -> Array:
@@ -51,7 +43,7 @@ def blamed_equations(case: Case) -> list[int]:
     if ordinary:
         parts = np.max([_parts(case, root) for root in ordinary[:MOST_BLAMED]], axis=0)[:count]
     else:
-        dated = at_fault(case)[linear.columns * (linear.slots != SHOCK)]
+        dated = case.at_fault[linear.columns * (linear.slots != SHOCK)]
         dated &= linear.slots == (LEAD if case.first.exists else LAG)
         parts = np.bincount(linear.rows[dated], minlength=count)[:count].astype(float)
     ranked = np.argsort(-parts.round(9), kind="stable")[:MOST_BLAMED]
@@ -65,7 +57,7 @@ def pegs(case: Case) -> list[tuple[int, int]]:
     counts only if it enters against a lead, as a rate does in r - p(+1).
     """
     linear, system, regime = case.model.linear, case.system, case.states[0]
-    block, failing = case.model.exogenous.block, at_fault(case)
+    block, failing = case.model.exogenous.block, case.at_fault
     moving = linear.slots != SHOCK
     leads = np.abs(system.lead[regime]) * failing
     found = []

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
+from solvers.constant.blocks import failing_variables
 from solvers.constant.linear_model import solve_constant
 from solvers.constant.sims import Names
 from solvers.constant.sims_solution import SimsSolution
@@ -65,7 +66,7 @@ class Case:
 
     def bare_roots(self, regime: int) -> Array:
         """The core's roots if this regime lasted, apart from zero and infinite ones. Unchecked."""
-        core = self.model.core.cores(self.centre, len(self.model.regimes))[0, regime]
+        core = self.cores[regime]
         size = len(core)
         if not size or not np.isfinite(core).all():
             return np.zeros(0, complex)
@@ -80,6 +81,13 @@ class Case:
     def first(self) -> SimsSolution:
         """The first state, frozen. With constant coefficients this is the whole solution."""
         return self.frozen(int(self.states[0]))
+
+    @cached_property
+    def at_fault(self) -> Array:
+        """Marks the variables of the blocks that fail on their own."""
+        system, regime = self.system, self.states[0]
+        matrices = system.lead[regime], system.current[regime], system.lag[regime]
+        return failing_variables(*matrices, self.first.verdict, self.model.description.growth_bound)
 
     @cached_property
     def margins(self) -> Margins:
@@ -104,6 +112,8 @@ class Case:
 
     @cached_property
     def part_cores(self) -> Array:
+        if self.part is self.model.core:
+            return self.cores
         return self.part.cores(self.centre, len(self.model.regimes))[0]
 
     @cached_property

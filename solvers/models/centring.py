@@ -65,4 +65,5 @@ class Centring:
 
 def shares_of(chains: Array) -> Array:
     """NaN for a chain that is none, or whose long run depends on its start."""
-    return np.array([long_run_shares(chain) for chain in chains])
+    distinct, index = np.unique(chains, axis=0, return_inverse=True)
+    return np.array([long_run_shares(chain) for chain in distinct])[index.ravel()]

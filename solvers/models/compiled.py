@@ -82,11 +82,11 @@ class Part:
         cores[~np.isfinite(values).all(axis=1)] = np.nan
         return cores.reshape(len(values) // regimes, regimes, *cores.shape[1:])
 
-    def cores_at(self, overrides: Mapping[str, float], order: Order = None) -> Array:
+    def cores_at(self, overrides: Mapping[str, float]) -> Array:
         """The same for one setting, with a row for each regime."""
         owner = self.owner
         return self.cores(
-            owner.centre(Settings(overrides), owner.regimes, order), len(owner.regimes)
+            owner.centre(Settings(overrides), owner.regimes, None), len(owner.regimes)
         )[0]
 
     @cached_property
@@ -176,6 +176,11 @@ class Compiled:
                     found |= names
         return found
 
+    @property
+    def searches_for_rest(self) -> bool:
+        """Whether the coefficients need a steady state that no formula gives."""
+        return self.nonlinear and self.description.steady_is_guess
+
     def values(self, overrides: Mapping[str, float]) -> dict[str, float]:
         return dict(
             zip(
@@ -235,10 +240,8 @@ class Compiled:
             " so there is no one point to linearise at."
         )
 
-    def system(self, overrides: Mapping[str, float], order: Order = None) -> System:
-        return self.system_at(
-            self.centre(Settings(overrides), self.regimes, order), overrides, order
-        )
+    def system(self, overrides: Mapping[str, float]) -> System:
+        return self.system_at(self.centre(Settings(overrides), self.regimes, None), overrides, None)
 
     def system_at(self, centre: Centre, overrides: Mapping[str, float], order: Order) -> System:
         steady, linear = centre.steady, self.linear

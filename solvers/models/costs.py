@@ -19,8 +19,7 @@ QZ_CALL, PATH_DRAWN = 3000, 50  # microseconds
 
 def iterates(model: Compiled) -> bool:
     """Whether a point needs a search, whose length sizes do not tell."""
-    searches = model.nonlinear and model.description.steady_is_guess
-    return searches or bool(model.core.block.lagged)
+    return model.searches_for_rest or bool(model.core.block.lagged)
 
 
 def cell_cost(model: Compiled, question: Question) -> float:
@@ -32,8 +31,7 @@ def cell_cost(model: Compiled, question: Question) -> float:
     regimes = len(set(question.order or model.regimes))
     filling_in = len(model.core.formulas.tape.steps) / 200 + len(block.rows) ** 3 / 20_000
     processes = len(model.exogenous.block.variables) ** 3 / 400
-    searches = model.nonlinear and model.description.steady_is_guess
-    steady_state = searches * (10 + variables**2 / 5 + variables**3 / 1000)
+    steady_state = model.searches_for_rest * (10 + variables**2 / 5 + variables**3 / 1000)
     return 0.5 + regimes * filling_in + processes + steady_state + _core_cost(model, question)
 
 

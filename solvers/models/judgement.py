@@ -50,7 +50,7 @@ def _margin_by_roots(case: Case) -> float:
     sims, block = case.first, case.model.core.block
     if sims.verdict == Verdict.undecided:
         return np.nan
-    large = block.lagged + len(block.leading) > LARGEST_RECOUNT
+    large = block.width > LARGEST_RECOUNT
     # A determinate model needs no second count: its smallest unstable root is the one.
     if not (large and sims.verdict == Verdict.determinate):
         margins = case.margins

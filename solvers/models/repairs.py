@@ -3,6 +3,7 @@
 That a change works does not show that it is right, so each says on which reading it would be.
 """
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -178,11 +179,9 @@ def repairs_of(
         add(mender.of_timing(case) if case else iter(()))
         has_evidence = bool(found)
         # How far the first remedy must go tells a weak rule from one with the wrong sign.
-        ratios = [nearness(each).place / each.value for each in remedies.values() if each.value]
-        too_weak, mirrored = (
-            any(ratio > 1 for ratio in ratios[:1]),
-            any(ratio < 0 for ratio in ratios[:1]),
-        )
+        ratios = (nearness(each).place / each.value for each in remedies.values() if each.value)
+        ratio = next(ratios, math.nan)
+        too_weak, mirrored = ratio > 1, ratio < 0
         sources = [mender.of_parameters(remedies)]
         if case and not has_evidence and not too_weak:
             sources.insert(0 if mirrored else 1, mender.of_slips(case))

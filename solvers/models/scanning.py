@@ -188,7 +188,7 @@ class Scanner:
     def _sectioned(self, brackets: Sequence[Bracket]) -> list[Bracket]:
         """Where the margin jumps or is lost it leads nowhere, so each round tries many points."""
         found = list(brackets)
-        searches = self.model.nonlinear and self.model.description.steady_is_guess
+        searches = self.model.searches_for_rest
         while waiting := [k for k, each in enumerate(found) if not each.closed]:
             each = len(waiting) * cell_cost(self.model, self.question)
             count = int(np.clip((FAILED_SEARCH if searches else ROUND) / each, 2, MOST_SECTIONS))

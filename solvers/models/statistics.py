@@ -1,7 +1,6 @@
 """Long-run means, spreads and variance shares of a solved model."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +9,10 @@ from scipy import linalg
 from solvers import work
 from solvers.errors import ModelError
 from solvers.models.case import Case
-from solvers.models.evaluation import Formulas, Settings
+from solvers.models.evaluation import Settings
 from solvers.models.law import Law
 from solvers.models.levels import Levels
-from solvers.models.linearise import LEAD, at_steady_state
+from solvers.models.linearise import LEAD
 from solvers.switching.chains import summarise_chain
 from solvers.switching.long_run import regime_moments
 from solvers.verdict import UNIT_TOLERANCE, Array
@@ -197,15 +196,11 @@ def measured(case: Case, levels: Array) -> Array:
 def _level(case: Case) -> Array:
     """The steady state; or, where a unit root drifts, the a of a path a + g·t."""
     regime, steady = int(case.states[0]), case.steady_state
-    settings, description = Settings(case.overrides, 1, regime), case.model.description
     if np.isfinite(steady).all():
         return steady
-    description, system = replace(description, graph=description.graph.copy()), case.system
+    system, settings = case.system, Settings(case.overrides, 1, regime)
     lead, current, lag = system.lead[regime], system.current[regime], system.lag[regime]
-    residuals = at_steady_state(
-        description, [equation.static for equation in description.equations]
-    )
-    constants = Formulas(description, residuals)(settings, np.zeros((1, len(steady))))[0]
+    constants = case.model.steady.residuals.formulas(settings, np.zeros((1, len(steady))))[0]
     at_rest = lead + current + lag
     conditions = np.block([[at_rest, lead - lag], [0 * at_rest, at_rest]])
     wanted = np.pad(-constants, (0, len(conditions) - len(constants)))

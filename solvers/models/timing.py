@@ -12,7 +12,6 @@ from enum import Enum, auto
 import numpy as np
 
 from solvers.errors import listing
-from solvers.models.blame import at_fault
 from solvers.models.case import Case
 from solvers.models.compiled import Compiled
 from solvers.models.linearise import CURRENT, LEAD, SHOCK
@@ -49,7 +48,7 @@ def forward_looking(model: Compiled) -> list[str]:
 def timing_slips(case: Case) -> list[Slip]:
     if case.first.verdict == Verdict.no_stable_solution:
         return _lagged_twice(case)
-    linear, description, failing = case.model.linear, case.model.description, at_fault(case)
+    linear, description, failing = case.model.linear, case.model.description, case.at_fault
     slips = []
     for row in range(len(description.equations)):
         leads = linear.columns[(linear.rows == row) & (linear.slots == LEAD)]

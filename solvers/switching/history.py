@@ -19,7 +19,7 @@ from solvers.kernels.least_squares import GROWING, recurse
 from solvers.kernels.threads import in_parallel
 from solvers.switching.cells import Cells
 from solvers.switching.criteria import solve_stack
-from solvers.switching.radii import second_moment_radius
+from solvers.switching.growth import mean_square_growth
 from solvers.verdict import UNIT_TOLERANCE, Array
 
 MOST_STEPS, FEWEST_STEPS, STEP_OPERATIONS = 30_000, 600, 4e7
@@ -97,8 +97,7 @@ def law_growth(dynamics: Array, chains: Array) -> Array:
     if not states.size:
         return np.full(len(dynamics), -np.inf)
     own = np.ascontiguousarray(dynamics[:, :, states[:, None], states].mT)
-    with np.errstate(divide="ignore"):
-        return np.log(second_moment_radius(Cells(own, chains, cells, cells))) / 2
+    return mean_square_growth(Cells(own, chains, cells, cells))
 
 
 @dataclass(frozen=True)

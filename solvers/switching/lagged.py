@@ -19,8 +19,9 @@ from solvers.kernels.threads import in_parallel
 from solvers.misfit import USABLE, accuracy_warnings, misfit
 from solvers.switching.cells import Cells
 from solvers.switching.chains import cycle
+from solvers.switching.growth import mean_square_growth
 from solvers.switching.history import least_squares
-from solvers.switching.radii import pattern_growth, second_moment_radius
+from solvers.switching.radii import pattern_growth
 from solvers.verdict import UNIT_TOLERANCE, VERDICTS, Array, Verdict, classify
 
 # (size of the starting guess, plain iterations before Newton's method)
@@ -84,8 +85,7 @@ def _growth(matrices: Array, chains: Array) -> Array:
     if not chains.size:
         return pattern_growth(matrices, np.arange(matrices.shape[1]))
     index = np.arange(len(matrices))
-    with np.errstate(divide="ignore"):
-        return np.log(second_moment_radius(Cells(matrices, chains, index, index))) / 2
+    return mean_square_growth(Cells(matrices, chains, index, index))
 
 
 def solve_cells(

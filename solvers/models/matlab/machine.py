@@ -91,10 +91,16 @@ class Machine:
     def restore(self, state: State) -> None:
         self.frame.variables, self.globals = dict(state["local"]), dict(state["global"])
 
-    def is_plain(self, name: str) -> bool:
-        """Whether this is a new variable, or a function that sees nothing but its arguments."""
-        is_special = name in commands.COMMANDS or name in self.frame.shared
-        return not is_special and not self.library.code(name, self.frame.home)
+    def reaches_out(self, code: Syntax) -> bool:
+        """Whether the code may see more than the local variables that it names."""
+
+        def may_see_more(name: str) -> bool:
+            if name in self.frame.variables:
+                return isinstance(self.frame.variables[name], Handle)
+            is_special = name in commands.COMMANDS or name in self.frame.shared
+            return is_special or bool(self.library.code(name, self.frame.home))
+
+        return any(map(may_see_more, code.names()))
 
     @contextmanager
     def within(self, frame: Frame) -> Iterator[Frame]:

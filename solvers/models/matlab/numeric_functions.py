@@ -328,11 +328,7 @@ def _diff(maths: Arithmetic, value: Value) -> Array:
     return joined(steps, int(len(value) == 1))
 
 
-def _lognormal(density: bool, maths: Arithmetic, value: Value, *moments: Value) -> Array:
-    normal = _formula(
-        "normpdf" if density else "normcdf", maths, _formula("log", maths, value), *moments
-    )
-    return maths.entrywise("./", normal, value) if density else normal
-
-
-NUMERIC |= {"logncdf": partial(_lognormal, False), "lognpdf": partial(_lognormal, True)}
+@_named("lognpdf")
+def _lognpdf(maths: Arithmetic, value: Value, *moments: Value) -> Array:
+    normal = _formula("normpdf", maths, _formula("log", maths, value), *moments)
+    return maths.entrywise("./", normal, value)

@@ -13,7 +13,6 @@ from solvers.models.graph import Node
 from solvers.models.matlab.syntax import Syntax
 from solvers.models.matlab.values import (
     Cell,
-    Handle,
     MatlabError,
     Symbol,
     Unknown,
@@ -132,11 +131,7 @@ def run_on_numbers(machine: "Machine", statement: Syntax) -> None:
     state, names = machine.state(), statement.names()
     local = {name: state["local"][name] for name in names if name in state["local"]}
     # The fewer inputs it has, the fewer sliders make it run again.
-    is_plain = all(
-        not isinstance(local[name], Handle) if name in local else machine.is_plain(name)
-        for name in names
-    )
-    seen = {"local": local, "global": {}} if is_plain else state
+    seen = state if machine.reaches_out(statement) else {"local": local, "global": {}}
     rerun = Rerun(machine, statement, seen)
     outputs: list[Node] = machine.maths.stages.add(rerun.inputs, rerun)[::-1]
 

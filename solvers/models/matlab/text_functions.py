@@ -30,9 +30,7 @@ _FORMAT = re.compile(r"%%|%[-+ 0#]*\d{0,3}(?:\.\d{0,2})?[diufegs]")
 
 def _each_text(change: Callable[[str], str]) -> Callable[[Value], Value]:
     def function(value: Value) -> Value:
-        if not isinstance(value, Cell):
-            return letters(change(text_of(value)))
-        if value.names and value.items.size == 1:
+        if not isinstance(value, Cell) or (value.names and value.items.size == 1):
             return letters(change(text_of(value)))
         items = cell_of([letters(change(text_of(item))) for item in value.items.flat]).items
         return Cell(items.reshape(value.items.shape), value.names)

@@ -32,7 +32,9 @@ def mirror_negative_logarithms(model: Description) -> None:
     raised = {node: graph.add(mirror, ONE) for node, mirror in mirrored.items()}
     for k, equation in enumerate(model.equations if mirrored else ()):
         left, right, static = graph.substitute(sides[k], lambda _: None, mirrored)
+        if static == equation.static:
+            continue
         moved = graph.substitute([equation.static], lambda _: None, raised)[0]
         without, with_one = at_the_start([static, moved])
-        if static != equation.static and np.isclose(without, with_one):
+        if np.isclose(without, with_one):
             model.equations[k] = replace(equation, left=left, right=right, static=static)

@@ -152,15 +152,6 @@ class Workspace(Host):
             ]
         return found
 
-    def _reaches_dynare(self, code: Syntax) -> bool:
-        machine = self.machine
-        return any(
-            isinstance(machine.frame.variables[name], Handle)
-            if name in machine.frame.variables
-            else not machine.is_plain(name)
-            for name in code.names()
-        )
-
     def parsed(self, text: str, place: Place) -> Syntax:
         with checked():
             return parse(text, place)
@@ -170,7 +161,7 @@ class Workspace(Host):
         machine, before = self.machine, self.machine.state()
         try:
             with checked():
-                shares = self._reaches_dynare(code)
+                shares = machine.reaches_out(code)
                 if shares:
                     self.share()
                 machine.statements.run(code)
@@ -218,7 +209,7 @@ class Workspace(Host):
         expression = block.parts[0].parts[1]
         given = {name: self.maths.array([own[name]]) for name in expression.names() if name in own}
         with self._aside(self.top.variables | given) as frame:
-            if self._reaches_dynare(expression):
+            if self.machine.reaches_out(expression):
                 self.share()
             targets = tuple(Syntax("name", f"{k} value") for k in range(count))
             parts = Syntax("multioutput_variable", "", targets), expression
