@@ -7,6 +7,7 @@ from solvers.errors import shorten, suggestion
 from solvers.models.graph import ONE
 from solvers.models.matlab import mapping, solving
 from solvers.models.matlab.indexing import part_of, with_part
+from solvers.models.matlab.syntax import Syntax
 from solvers.models.matlab.values import (
     Handle,
     MatlabError,
@@ -36,6 +37,7 @@ SILENT = frozenset(
     dyntable disp_verbose print_info
     """.split()  # noqa: SIM905
 )
+CLEARING = ("clear", "clearvars")
 # A solver's options are not needed, since every root is found as exactly as can be.
 OPTIONS = frozenset(["optimset", "optimoptions"])
 CLOCKS = frozenset(["toc", "clock", "cputime", "etime", "now", "date"])
@@ -117,9 +119,21 @@ def _assert(machine: "Machine", given: list[Value], _wanted: int) -> list[Value]
     return []
 
 
+def note_cleared(machine: "Machine", arguments: list[Syntax]) -> None:
+    """Anything but a list of plain names may reach every variable."""
+    given = [part for step in arguments for part in step.parts]
+    names = {part.text for part in given if part.kind == "string" and part.text.isidentifier()}
+    is_a_list = given and len(names) == len(given) and names.isdisjoint(["all", "variables"])
+    variables = machine.frame.variables
+    reached = names & variables.keys() if is_a_list else variables
+    machine.frame.cleared |= {name: variables[name] for name in reached}
+
+
 def _exist(machine: "Machine", given: list[Value], _wanted: int) -> list[Value]:
     name, kind = text_of(given[0]), text_of(given[1]) if given[1:] else ""
     if kind in ("", "var") and machine.has(name):
+        if machine.frame.cleared.get(name) is machine.fetch(name):
+            raise MatlabError(f"exist asks about {name} after a clear, which is not followed.")
         return [scalar(1.0)]
     is_a_file = machine.library.find(name) or machine.library.find(f"{name}.m") or name in COMMANDS
     return [scalar(2.0 * bool(kind != "var" and is_a_file))]

@@ -150,6 +150,8 @@ class Expressions:
         elif machine.has(first.text):
             values = [known(machine.fetch(first.text), first.text)]
         elif first.text in commands.SILENT:
+            if first.text in commands.CLEARING:
+                commands.note_cleared(machine, rest)
             return [commands.NO_CLOCK] * wanted
         elif first.text in commands.OPTIONS:
             return [{}]

@@ -35,6 +35,7 @@ class Frame:
     slides: bool = False
     condition: Node = ONE
     exits: list[Exit] = field(default_factory=list)
+    cleared: dict[str, Value] = field(default_factory=dict)  # kept, though `clear` may remove them
 
 
 @dataclass(eq=False)

@@ -19,6 +19,11 @@ def _summary(function: Callable[..., Value], value: Value) -> Array:
     return np.asarray(function(array, axis=_axis(array), keepdims=True))
 
 
+def _variance(value: Value) -> Array:
+    """That of one number is zero."""
+    return _summary(partial(np.var, ddof=int(numbers(value).size > 1)), value)
+
+
 def _find(value: Value, most: Value = None, end: Value = None) -> Array:
     places = np.flatnonzero(numbers(value).ravel("F")) + 1.0
     if most is not None:
@@ -50,8 +55,8 @@ ORDERING: dict[str, Callable[..., Value]] = {
     "sort": _sort,
     "interp1": _interp1,
     "median": partial(_summary, np.median),
-    "std": partial(_summary, partial(np.std, ddof=1)),
-    "var": partial(_summary, partial(np.var, ddof=1)),
+    "std": lambda value: np.sqrt(_variance(value)),
+    "var": _variance,
 }
 # These take the place of the formulas for max and min when the place is asked for as well.
 WITH_PLACES: dict[str, Callable[..., Value]] = {

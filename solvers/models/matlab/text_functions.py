@@ -1,5 +1,6 @@
 """MATLAB's functions of texts, cells and structs. Each takes only its arguments."""
 
+import math
 import re
 from collections.abc import Callable
 
@@ -26,6 +27,12 @@ from solvers.verdict import Array
 
 SHORT_DIGITS = 4  # that num2str writes after the point
 _FORMAT = re.compile(r"%%|%[-+ 0#]*\d{0,3}(?:\.\d{0,2})?[diufegs]")
+
+
+def _int2str(value: Value) -> Value:
+    """Halves go away from zero, and not to the even side as in Python."""
+    given = number(value)
+    return letters(str(int(given + math.copysign(0.5, given))))
 
 
 def _each_text(change: Callable[[str], str]) -> Callable[[Value], Value]:
@@ -152,7 +159,7 @@ TEXTUAL: dict[str, Callable[..., Value]] = {
     "lower": _each_text(str.lower),
     "upper": _each_text(str.upper),
     "num2str": _written,
-    "int2str": lambda value: letters(str(round(number(value)))),
+    "int2str": _int2str,
     "str2double": _as_a_number,
     "sprintf": _sprintf,
     "strcat": lambda *parts: letters("".join(text_of(part).rstrip() for part in parts)),

@@ -189,3 +189,9 @@ def test_a_system_that_is_not_finite_has_no_solution_and_prints_nothing(capfd):
     with pytest.raises(ModelError, match="not finite"):
         calling("x = rank([1/0 1; 1 1]);")
     assert capfd.readouterr().out == ""
+
+
+@pytest.mark.parametrize("line", ["clear h", "clear('h');", "clear", "clear all", "clearvars h*"])
+def test_a_cleared_variable_is_never_said_to_exist(line):
+    with pytest.raises(ModelError, match="after a clear"):
+        calling(f"h = 1;\n{line}\nx = exist('h', 'var');")
