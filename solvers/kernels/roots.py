@@ -9,8 +9,10 @@ from solvers.verdict import UNIT_TOLERANCE, Array
 
 SHIFT = -0.6180339887  # any number that is unlikely to be a root
 TWINS, CENTRED = 2e-4, 1e-7
+LOPSIDED = 1e3  # the sum of a matrix's entries, beyond which its units cost digits
 
 
+_dgebal = routine("dgebal", 8)
 _dgehd2, _dorghr = routine("dgehd2", 8), routine("dorghr", 9)
 _dlahqr, _dtrsen = routine("dlahqr", 14), routine("dtrsen", 18)
 
@@ -77,8 +79,8 @@ def count_roots(cores: Array, lagged: int, leading: Array, moduli: Array, sure: 
     numbers = np.array([width, 1, 0, 0, len(work), 0], np.int32)
     n, one, info = numbers.ctypes.data, numbers[1:].ctypes.data, numbers[2:].ctypes.data
     kept, room, scratch = numbers[3:].ctypes.data, numbers[4:].ctypes.data, numbers[5:].ctypes.data
-    letters = np.array([78, 86], np.uint8)
-    no, yes = letters.ctypes.data, letters[1:].ctypes.data
+    letters, units = np.array([78, 86, 83], np.uint8), np.empty(width)
+    no, yes, scale = letters.ctypes.data, letters[1:].ctypes.data, letters[2:].ctypes.data
     t, z, w = schur.ctypes.data, vectors.ctypes.data, work.ctypes.data
     wr, wi, unused = real.ctypes.data, imaginary.ctypes.data, spare.ctypes.data
     for cell in range(len(cores)):
@@ -96,6 +98,10 @@ def count_roots(cores: Array, lagged: int, leading: Array, moduli: Array, sure: 
                 total += abs(schur[j, i])
         if not total < 1e9:
             continue
+        # The units were chosen at the file's values, and the steady state may have moved far.
+        units[:] = 1.0
+        if total > LOPSIDED:
+            _dgebal(scale, n, t, n, kept, scratch, units.ctypes.data, info)
         _dgehd2(n, one, n, t, n, tau.ctypes.data, w, info)
         for i in range(width):
             for j in range(width):
@@ -140,8 +146,11 @@ def count_roots(cores: Array, lagged: int, leading: Array, moduli: Array, sure: 
                 info,
             )
             for k in range(stable):
+                length = 0.0
+                for j in range(width):
+                    length += (vectors[k, j] * units[j]) ** 2
                 for j in range(lagged):
-                    reach[k, j] = vectors[k, j]
+                    reach[k, j] = vectors[k, j] * units[j] / np.sqrt(length)
             doubtful |= numbers[2] != 0 or eliminate(reach[:stable], lagged) < 1e-7
         sure[cell] = not doubtful
     # Addresses alone do not keep an array alive.

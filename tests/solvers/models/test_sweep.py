@@ -161,3 +161,11 @@ def test_cells_without_a_steady_state_are_marked():
 def test_bad_input(arguments, message):
     with pytest.raises(ModelError, match=message):
         MODEL.sweep(**{"x": ("phi_1", [1, 2]), "y": ("p11", [0.5])} | arguments)
+
+
+def test_a_map_keeps_its_digits_where_an_axis_changes_the_units():
+    model = parse_model("""var k c r w; varexo e; parameters unit b; unit = 1; b = 0.5;
+    model(linear); k = 1.02*k(-1) - 0.1*c + e; c = c(+1) - b*r(+2) + 0.2*w(+2)/unit;
+    r = -0.03*k(-1) + 0.1*w/unit - 0.1*c; w/unit = 0.3*k(-1) + 0.2*c - 0.4*r; end;""")
+    grid = model.sweep(("unit", np.geomspace(1, 1e9, 37)), ("b", [0.5, 2]))
+    assert np.abs(grid.margin - grid.margin[:, :1]).max() < 1e-8
