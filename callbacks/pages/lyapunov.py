@@ -27,7 +27,7 @@ def _check(view: View) -> None:
     model = view.model
     if not model.core:
         words = "This model has no forward-looking variable, so no exponent decides it."
-        raise ModelError(f"{words} {model.compiled.description.why_no_leads}".rstrip())
+        raise ModelError(f"{words} {model.compiled.why_no_leads}".rstrip())
 
 
 def _verdict(view: View) -> Content:

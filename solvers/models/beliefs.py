@@ -57,7 +57,7 @@ class Beliefs:
         self.case, self.block, self.chain = case, case.part.block, case.transition
         if not len(self.block.leading):
             words = "No variable looks forward, so beliefs have nothing to move."
-            raise ModelError(f"{words} {case.model.description.why_no_leads}".rstrip())
+            raise ModelError(f"{words} {case.model.why_no_leads}".rstrip())
         self.names = tuple(case.model.linear.variables[k] for k in self.block.variables)
         self.leading = tuple(self.names[k] for k in self.block.leading)
         self._units = case.model.scales[1][self.block.variables]

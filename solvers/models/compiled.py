@@ -13,7 +13,7 @@ from solvers.models import limits
 from solvers.models.centring import Centre, Centring, shares_of
 from solvers.models.description import Description
 from solvers.models.evaluation import Dependence, Formulas, Settings
-from solvers.models.linearise import LAG, SHOCK, linearise
+from solvers.models.linearise import LAG, LEAD, SHOCK, linearise
 from solvers.models.nonlinear import Equations
 from solvers.models.steady import SteadyState
 from solvers.models.steady_doubts import SteadyDoubts
@@ -175,6 +175,12 @@ class Compiled:
                 if len(names) == 1 and linear.variables[linear.columns[entry]] in own:
                     found |= names
         return found
+
+    @property
+    def why_no_leads(self) -> str:
+        """For a model that has leads, though none is left where the verdict is decided."""
+        fixed = "The variables that have a lead are fixed by other equations."
+        return self.description.why_no_leads or (fixed if len(self.linear.having(LEAD)) else "")
 
     @property
     def searches_for_rest(self) -> bool:

@@ -191,7 +191,12 @@ def constant_gap(case: Case, regime: int, anchor: int) -> Array:
 def point_remark(case: Case) -> str:
     held = case.centre.settings.held
     means = listing((f"{name} = {mean[0]:.6g}" for name, mean in held.items()), 6)
-    return (
+    remark = (
         "The regimes have different steady states. The model is linearised at the one for the"
         f" long-run mean, {means}, and a change of regime shifts its levels from there."
     )
+    regimes = np.unique(case.states)
+    own = case.model.steady.solve(Settings(case.overrides).in_regimes(regimes))
+    if lost := [f"regime {k + 1}" for k in regimes[~np.isfinite(own).all(axis=1)]]:
+        remark += f" None was found for {listing(lost)} alone, so those shifts may mean little."
+    return remark

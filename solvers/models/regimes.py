@@ -15,7 +15,7 @@ from solvers.models.modfile.switching import Directives
 from solvers.models.questions import Question
 from solvers.models.ranking import Survey, nearness
 from solvers.models.wording import past
-from solvers.verdict import Array
+from solvers.verdict import Array, Verdict
 from solvers.work import SECOND
 
 FIRST_CHAIN = ((0.95, 0.05), (0.2, 0.8))
@@ -124,10 +124,11 @@ def _across_the_threshold(model: Compiled, overrides: Mapping[str, float], name:
     """A value for the second regime at which switching makes a difference."""
     survey = Survey(model, overrides, Question((0,)), quick=True)
     value, found = survey.values[name], survey.within([name], SECOND).get(name)
-    near = nearness(found) if found else None
-    if near is None or near.untelling:
-        return float(f"{value * (1 - PAST):.3g}")
-    return past(near.place, math.copysign(PAST * abs(near.place), near.place - value))
+    if found and not (near := nearness(found)).untelling:
+        beyond = found.below if near.place < value else found.above
+        if beyond != Verdict.undecided:  # as it is where the steady state is lost
+            return past(near.place, math.copysign(PAST * abs(near.place), near.place - value))
+    return float(f"{value * (1 - PAST):.3g}")
 
 
 def text_with_a_switch(

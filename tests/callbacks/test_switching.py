@@ -7,6 +7,7 @@ import pytest
 from callbacks.state import links
 from callbacks.state.request import Rewrite
 from layouts.sidebar import SEARCH_FROM
+from solvers import parse_model
 from tests.client import advice, said, traces, view
 
 FISHER = """var p i level; varexo e; parameters target phi; target = 2; phi = 1.5;
@@ -84,3 +85,14 @@ def test_strict_inflation_targeting_leaves_no_exponent_to_list():
     answer = view("/lyapunov", edits={"source": text})
     assert said(answer).startswith("Determinate")
     assert "within the period" in json.dumps(answer)
+    assert "fixed by other equations" in view("/sunspots", edits={"source": text})["problem"]
+
+
+def test_the_second_regime_starts_where_there_is_a_steady_state():
+    text = """var p k; varexo e; parameters a; a = 0.4; model; p = 0.5*p(+1) + k + e;
+    k^2 = 0.6 - a + 0.1*(k(-1) - k); end; steady_state_model; k = sqrt(0.6 - a); p = 2*k; end;"""
+    answer = after(view("/", edits={"source": text}), switch="a")
+    model = parse_model(links.unpack(answer["own"])["source"])
+    assert model.parameters["a_2"] == 0.3
+    assert "None was found" not in " ".join(model.solve().warnings)
+    assert "None was found for regime 2" in " ".join(model.solve({"a_2": 0.7}).warnings)
