@@ -45,6 +45,14 @@ def start_nginx(folder, ports, patience="120s"):
     return subprocess.Popen([program, "-p", folder, "-c", "nginx.conf", "-e", "stderr"]), port
 
 
+def films_under_way(page):
+    films = set()
+    page.on("request", lambda request: request.url.endswith("api/film") and films.add(request))
+    for ending in ("requestfinished", "requestfailed"):
+        page.on(ending, lambda request: films.discard(request))
+    return films
+
+
 def test_a_page_outlives_a_worker_and_a_replica(arrive, tmp_path):
     prefixed = {"env": os.environ | {"SADDLEPATH_PREFIX": "/macro/"}, "workers": 1}
     with Server(**prefixed) as first, Server(**prefixed) as second:
@@ -56,8 +64,11 @@ def test_a_page_outlives_a_worker_and_a_replica(arrive, tmp_path):
                 psutil.Process(first.process.pid).children(),
                 psutil.Process(second.process.pid),
             )
+            streaming = films_under_way(visitor.page)
             for doomed in (worker, [replica, *replica.children()]):
                 visitor.drag("p-phi_2", 0.6, 0.4, steps=8, release=False)
+                while streaming:  # Chromium itself logs a stream that is cut short
+                    visitor.page.wait_for_timeout(20)
                 for process in doomed:
                     process.kill()
                 visitor.drag("p-phi_2", 0.4, 0.1, steps=8)
